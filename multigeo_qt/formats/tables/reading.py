@@ -1,0 +1,71 @@
+"""What the reader is told, what it gives back, and how much it takes on."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from multigeo_qt.core.errors import MultigeoError
+from multigeo_qt.formats.table import Table
+
+MAX_BYTES = 500_000_000
+MAX_COLUMNS = 5_000
+MAX_LINES = 10_000_000
+MAX_CELLS = 50_000_000
+
+Row = tuple[int, list[str]]  # the line's number in the file, from 1, and its cells
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The user's corrections to what is detected. None means detect."""
+
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    header_row: int | None = None  # from 1; 0 when the columns have no names
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """The cells of a column that give a limit, such as <0.5 or >100, in place of a measurement."""
+
+    rows: NDArray[np.intp]
+    values: NDArray[np.float64]  # NaN where the limit is not stated, as in <LOD
+    above: NDArray[np.bool_]
+    example: str
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A file as it stands. The cells listed in `limits` and `strays` are NaN in the table."""
+
+    table: Table
+    description: str
+    lines: NDArray[np.int64]  # where each row stands in the file
+    layout: Layout = field(default_factory=Layout)  # as detected
+    sheets: tuple[str, ...] = ()
+    notices: tuple[str, ...] = ()
+    grid_header: tuple[str, ...] = ()
+    limits: dict[str, Limits] = field(default_factory=dict)
+    strays: dict[str, dict[str, list[int]]] = field(default_factory=dict)  # column -> word among numbers -> lines
+
+    @property
+    def censored(self) -> dict[str, int]:
+        return {name: len(limits.rows) for name, limits in self.limits.items()}
+
+
+def check_size(count: int, most: int, things: str) -> None:
+    if count > most:
+        raise MultigeoError(
+            f"The file has more than {most:,} {things}, the most that can be read.",
+            "Save the rows and columns that you need in a smaller file.",
+            "file",
+        )
+
+
+def quoted(text: str, most: int = 60) -> str:
+    """A piece of the file, short enough for a message."""
+    line = " ".join(text[: 4 * most].split())
+    return f"'{line}'" if len(line) <= most else f"'{line[:most]}…'"

@@ -1,0 +1,120 @@
+"""Writing a table as CSV, Geo-EAS or an Excel workbook."""
+
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+import msgspec
+import numpy as np
+from numpy.typing import NDArray
+
+from multigeo_qt.core.errors import MultigeoError, listed, suggest
+from multigeo_qt.formats.table import Column, Table
+from multigeo_qt.formats.tables.notation import guard_formula
+
+EXCEL_ROWS, EXCEL_COLUMNS, EXCEL_CHARACTERS = 1_048_576, 16_384, 32_767
+_BLOCK_ROWS = 20_000
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
+
+
+def write_table(table: Table, path: Path, format: str) -> list[str]:
+    """Writes "csv", "geoeas" or "xlsx". Returns what the user should know about the file."""
+    writers = {"csv": _write_csv, "geoeas": _write_geoeas, "xlsx": _write_xlsx}
+    if format not in writers:
+        raise MultigeoError(f"A table cannot be written as '{format}'.", suggest(format, writers), "file")
+    try:
+        notices = writers[format](table, path)
+    except OSError as error:
+        remedy = "Close the file in other programs, or choose another folder."
+        raise MultigeoError(f"'{path}' cannot be written: {error.strerror}.", remedy, "file") from error
+    infinite = [column.name for column in table.columns if column.is_numeric and np.isinf(column.values).any()]
+    if infinite:
+        notices.append(f"Infinite values were written as missing in: {listed(infinite)}.")
+    return notices
+
+
+def _numbers(values: NDArray[np.float64], missing: str) -> list[str]:
+    """The shortest text that reads back exactly. msgspec finds it many times faster than repr()."""
+    text = msgspec.json.encode(values.tolist()).decode()[1:-1] + ","
+    return text.replace(".0,", ",").replace("null", missing).split(",")[:-1]
+
+
+def _blocks(columns: Sequence[Column], separator: str, missing: str, text: Callable[[str], str]) -> Iterator[str]:
+    for start in range(0, len(columns[0].values) if columns else 0, _BLOCK_ROWS):
+        parts = [column.values[start : start + _BLOCK_ROWS] for column in columns]
+        cells = [_numbers(part, missing) if part.dtype.kind == "f" else list(map(text, part)) for part in parts]
+        yield "\n".join(map(separator.join, zip(*cells, strict=True))) + "\n"
+
+
+def _csv_text(text: str) -> str:
+    text = guard_formula(text)
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def _write_csv(table: Table, path: Path) -> list[str]:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.write(",".join(map(_csv_text, table.names)) + "\n")
+        # With one column, a missing value would otherwise be a blank line.
+        file.writelines(_blocks(table.columns, ",", '""' if len(table.columns) == 1 else "", _csv_text))
+    texts = {text for column in table.columns if not column.is_numeric for text in column.values} | set(table.names)
+    if any(guard_formula(text) != text for text in texts):
+        return ["Text that starts like a formula has an apostrophe in front, so that a spreadsheet keeps it as text."]
+    return []
+
+
+def _write_geoeas(table: Table, path: Path) -> list[str]:
+    notices: list[str] = []
+    columns = [column if column.is_numeric else _numbered(column, notices) for column in table.columns]
+    finite = [column.values[np.isfinite(column.values)] for column in columns]
+    # -999 is the code that GSLIB users expect, as long as no real value comes near it.
+    code = "-999" if all(values.min(initial=0) > -333 for values in finite) else "1e31"
+    if any(len(values) < table.row_count for values in finite):
+        notices.append(f"Missing values were written as {code}.")
+    head = [" ".join(table.title.split()) or "Multigeo Qt table", str(len(columns))]
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.writelines(line + "\n" for line in head + [guard_formula(column.label) for column in columns])
+        file.writelines(_blocks(columns, " ", code, str))
+    return notices
+
+
+def _numbered(column: Column, notices: list[str]) -> Column:
+    numbers = {text: number for number, text in enumerate(sorted(set(column.values) - {""}), 1)}
+    key = listed([f"{number} = {text}" for text, number in numbers.items()], 30)
+    notices.append(f"Geo-EAS holds only numbers, so the text of '{column.name}' was numbered in sorted order: {key}.")
+    return Column(column.name, np.array([numbers.get(text, np.nan) for text in column.values], dtype=float))
+
+
+def _write_xlsx(table: Table, path: Path) -> list[str]:
+    import xlsxwriter
+
+    texts = [text for column in table.columns if not column.is_numeric for text in column.values] + table.names
+    for count, most, things in (
+        (table.row_count, EXCEL_ROWS - 1, "rows below the names"),
+        (len(table.columns), EXCEL_COLUMNS, "columns"),
+        (max(map(len, texts), default=0), EXCEL_CHARACTERS, "characters in a cell"),
+    ):
+        if count > most:
+            cause = f"An Excel sheet holds at most {most:,} {things}, and this table has {count:,}."
+            raise MultigeoError(cause, "Export it as CSV.", "file")
+    with path.open("wb") as file, xlsxwriter.Workbook(file, {"constant_memory": True, "use_zip64": True}) as book:
+        sheet = book.add_worksheet("Data")
+        sheet.freeze_panes(1, 0)
+        bold = book.add_format({"bold": True})
+        for position, name in enumerate(table.names):
+            sheet.write_string(0, position, name, bold)
+        for row, values in enumerate(zip(*(column.values for column in table.columns), strict=True), 1):
+            for position, value in enumerate(values):
+                if isinstance(value, str):
+                    if value:
+                        sheet.write_string(row, position, value)  # never taken for a formula
+                elif math.isfinite(value):
+                    sheet.write_number(row, position, _Exact(value))
+    return []
+
+
+class _Exact(float):
+    """XlsxWriter formats numbers to 16 digits, and some need 17 to read back the same."""
+
+    def __format__(self, _: str) -> str:
+        return repr(float(self)).upper().removesuffix(".0")
