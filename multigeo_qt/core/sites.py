@@ -1,0 +1,74 @@
+"""Samples gathered into distinct sites, as estimation needs them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .arrays import Floats, Ints
+
+
+def search_tree(points: Floats) -> Any:
+    # Importing scipy takes a third of a second, which the window need not wait for.
+    from scipy.spatial import KDTree
+
+    return KDTree(points, balanced_tree=False)
+
+
+def distances(first: Floats, second: Floats) -> Floats:
+    """All distances between [..., n, axis] and [..., m, axis], indexed [..., n, m]."""
+    total = np.square(first[..., :, None, 0] - second[..., None, :, 0])
+    for axis in range(1, first.shape[-1]):
+        total += np.square(first[..., :, None, axis] - second[..., None, :, axis])
+    return np.asarray(np.sqrt(total, out=total))
+
+
+def distinct_places(points: Floats) -> tuple[Floats, Ints]:
+    """The distinct points in sorted order, and which of them each point is."""
+    order = np.lexsort(points.T)
+    ordered = points[order]
+    is_new = np.concatenate([[True], (ordered[1:] != ordered[:-1]).any(axis=1)])
+    place = np.empty(len(points), dtype=np.intp)
+    place[order] = np.cumsum(is_new) - 1
+    return ordered[is_new], place
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    """Sorted by position, so that no result depends on the order of the table's rows."""
+
+    centre: Floats
+    points: Floats  # relative to the centre
+    values: Floats  # [site, variable], NaN where not measured
+    site_of_sample: Ints
+    averaged: Ints  # the samples that share a site with another value of the same variable
+
+    @classmethod
+    def gather(cls, points: Floats, values: Floats) -> "Sites":
+        centre = (points.min(axis=0) + points.max(axis=0)) / 2
+        places, site = distinct_places(points - centre)
+        known = np.isfinite(values)
+        counts = np.column_stack([np.bincount(site, column) for column in known.T])
+        sums = np.column_stack([np.bincount(site, column) for column in np.where(known, values, 0).T])
+        means = np.divide(sums, counts, out=np.full(sums.shape, np.nan), where=counts > 0)
+        return cls(centre, places, means, site, np.flatnonzero(((counts[site] > 1) & known).any(axis=1)))
+
+    @cached_property
+    def tree(self) -> Any:
+        return search_tree(self.points)
+
+    @cached_property
+    def _rounding(self) -> float:
+        return float(8 * np.spacing(np.abs(self.centre).max() + np.abs(self.points).max()))
+
+    def place(self, targets: Floats) -> tuple[Floats, Ints]:
+        """Centre the targets, and give the site that each lies on, or -1.
+
+        A node computed as origin + n * step misses a sample by a rounding error, and the nugget would tell.
+        """
+        centred = targets - self.centre
+        distance, site = self.tree.query(centred, distance_upper_bound=self._rounding)
+        on_site = np.isfinite(distance)
+        centred[on_site] = self.points[site[on_site]]
+        return centred, np.where(on_site, site, -1)

@@ -1,0 +1,59 @@
+"""Work cut into tiles, run on all cores, with progress and cancellation between tiles."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
+from typing import TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+Result = TypeVar("Result")
+
+# Called with the fraction done, from 0 to 1. It cancels the work by raising.
+Progress = Callable[[float], None]
+
+
+def no_progress(fraction: float) -> None:
+    """The progress of work that nobody watches."""
+
+
+def part_of(progress: Progress, start: float, end: float) -> Progress:
+    return lambda fraction: progress(start + fraction * (end - start))
+
+
+def thread_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def map_tiles(
+    work: Callable[[slice], Result], count: int, size: int, progress: Progress
+) -> Iterator[tuple[slice, Result]]:
+    """Yield each tile with its result, in order, so that sums do not depend on the number of threads."""
+    threads = thread_count()
+    pending: deque[tuple[slice, Future[Result]]] = deque()
+
+    def oldest() -> tuple[slice, Result]:
+        tile, future = pending.popleft()
+        result = future.result()
+        progress(tile.stop / count)
+        return tile, result
+
+    # The tiles already fill the cores; BLAS threads on top of them would only fight.
+    with _blas().limit(limits=1), ThreadPoolExecutor(threads) as pool:
+        try:
+            for start in range(0, count, size):
+                tile = slice(start, min(start + size, count))
+                pending.append((tile, pool.submit(work, tile)))
+                if len(pending) > 2 * threads:
+                    yield oldest()
+            while pending:
+                yield oldest()
+        finally:
+            pool.shutdown(cancel_futures=True)
