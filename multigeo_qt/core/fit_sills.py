@@ -1,6 +1,7 @@
 """The best sills for given shapes: weighted least squares with every matrix positive semi-definite."""
 
 from collections.abc import Callable, Sequence
+from typing import Final
 
 import numpy as np
 
@@ -16,6 +17,7 @@ WEIGHTS: dict[str, Callable[[Floats, Floats], Floats]] = {
     "equal": lambda pairs, distance: np.ones_like(pairs),
     "pairs_over_distance_squared": lambda pairs, distance: pairs / distance**2,
 }
+DEFAULT_WEIGHTS: Final = "pairs_over_distance_squared"
 MAX_ITERATIONS = 5000
 
 
@@ -34,7 +36,9 @@ class SillFitter:
         return self._misfit(self._design(model.shapes), model.sills / self._units)
 
     def fit(self, shapes: Sequence[Shape], tolerance: float = 1e-7) -> Model:
-        return Model(self.variograms.variables, tuple(shapes), self._solve(self._design(shapes), tolerance) * self._units)
+        return Model(
+            self.variograms.variables, tuple(shapes), self._solve(self._design(shapes), tolerance) * self._units
+        )
 
     def least_misfit(self, shapes: Sequence[Shape]) -> float:
         """Nearly the misfit of `fit`, sooner: for searching over ranges."""

@@ -41,7 +41,7 @@ class Grid:
     def __getitem__(self, nodes: slice) -> Floats:
         """The coordinates of some nodes, made on demand so that a large grid is never held whole."""
         indices = np.unravel_index(np.arange(*nodes.indices(len(self))), self.count, order="F")
-        return np.column_stack(indices) * np.array(self.step) + np.array(self.origin)
+        return np.asarray(np.column_stack(indices) * np.array(self.step) + np.array(self.origin))
 
     @property
     def last(self) -> tuple[float, ...]:

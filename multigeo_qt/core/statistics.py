@@ -42,7 +42,7 @@ def histogram_edges(values: Floats, bins: int | None) -> Floats:
     if high - low <= 30 and (known == known.round()).all():
         return np.arange(low - 0.5, high + 1)
     width = round_number((high - low) / min(3 * len(known) ** (1 / 3), 50))
-    edges = width * np.arange(math.floor(low / width), math.ceil(high / width) + 1)
+    edges: Floats = width * np.arange(math.floor(low / width), math.ceil(high / width) + 1, dtype=float)
     edges[0], edges[-1] = min(edges[0], low), max(edges[-1], high)
     return edges
 
@@ -64,3 +64,11 @@ def error_statistics(measured: Floats, estimate: Floats, variance: Floats) -> di
             "Mean estimation variance": float(variance.mean()),
             "Root mean estimation variance": math.sqrt(variance.mean()),
         }
+
+
+def correlation(first: Floats, second: Floats) -> float:
+    """Pearson's r where both are known; NaN if either is constant there."""
+    both = np.isfinite(first) & np.isfinite(second)
+    if both.sum() < 2 or not np.ptp(first[both]) or not np.ptp(second[both]):
+        return math.nan
+    return float(np.corrcoef(first[both], second[both])[0, 1])

@@ -33,7 +33,7 @@ class AllDataSolver:
             spread = np.zeros((count, width))
             for n, k in enumerate(self._spatial):
                 spread[np.arange(count), n * site_count + self._sites] = self.system.sills[k, self._variables, 0]
-            self._by_site = self._dual.T @ spread, np.linalg.qr(self._whiten(spread), mode="r")
+            self._by_site = self._dual.T @ spread, np.asarray(np.linalg.qr(self._whiten(spread), mode="r"))
 
     def estimate(self, targets: Floats) -> Estimates:
         system = self.system

@@ -56,7 +56,7 @@ def _solver(
     count = int(counts.sum())
     if count > MAX_ALL_DATA:
         raise MultigeoError(
-            f"Using all {count:,} values at once needs {8e-9 * count**2:,.1f} GB; the limit is {MAX_ALL_DATA:,} values.",
+            f"Using all {count:,} values needs {8e-9 * count**2:,.1f} GB; the limit is {MAX_ALL_DATA:,} values.",
             "Use a moving neighbourhood: 16 to 32 neighbours are usually enough.",
             "neighbours",
         )

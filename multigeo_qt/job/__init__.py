@@ -1,0 +1,1 @@
+"""The job folder, and what the steps do to it. No Qt."""

@@ -1,0 +1,71 @@
+"""The folder of one stored object. It is written once and never changed."""
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+import msgspec
+import numpy as np
+from numpy.typing import NDArray
+
+from .files import read_toml, safe_file_name
+from .parsing import to_table
+from .toml_text import toml_lines
+
+About = TypeVar("About")
+
+SHELVES = ("DATA", "SUBSETS", "VARIOGRAMS", "MODELS", "ESTIMATES")
+GRAPH_OUT = "GRAPH_OUT"
+WORK = ".work"
+# A job may come from anyone, so the paths in it are held to a form that cannot lead out of its folder.
+_BOX = rf"({'|'.join(SHELVES)})/\d{{4,}}-[^/\\:]*[^/\\:. ]"
+BoxName = Annotated[str, msgspec.Meta(pattern=rf"^{_BOX}$")]
+StoredFile = Annotated[str, msgspec.Meta(pattern=rf"^{_BOX}/[^/\\:]*[^/\\:. ]$")]
+
+
+def box_name(shelf: str, serial: int, name: str) -> str:
+    return f"{shelf}/{serial:04d}-{safe_file_name(name)}"
+
+
+def is_in_a_box(relative: str) -> bool:
+    return re.match(f"{_BOX}/", relative, re.IGNORECASE) is not None
+
+
+@dataclass(frozen=True)
+class Box:
+    """`name` is the box's path below `root`, which is the job's folder, or its work folder while it is written."""
+
+    root: Path
+    name: str
+
+    def file(self, file_name: str) -> str:
+        return f"{self.name}/{file_name}"
+
+    def write_about(self, about: msgspec.Struct | Mapping[str, Any], file_name: str = "about.toml") -> None:
+        (self.root / self.file(file_name)).write_text(toml_lines(to_table(about)), encoding="utf-8", newline="\n")
+
+    def read_about(self, kind: type[About], file_name: str = "about.toml") -> About:
+        return msgspec.convert(read_toml(self.root / self.file(file_name)), kind)
+
+    def write_array(self, stem: str, values: NDArray[Any]) -> str:
+        """Text goes to JSON, since numpy would pickle it."""
+        if values.dtype.kind == "O":
+            (self.root / self.file(f"{stem}.json")).write_text(json.dumps(values.tolist()), encoding="utf-8")
+            return self.file(f"{stem}.json")
+        np.save(self.root / self.file(f"{stem}.npy"), values, allow_pickle=False)
+        return self.file(f"{stem}.npy")
+
+    def read_array(self, stem: str) -> NDArray[Any]:
+        return self.read_file(self.file(f"{stem}.npy"))
+
+    def read_file(self, stored: str) -> NDArray[Any]:
+        """An array from this box, or from an earlier one that it shares."""
+        if stored.endswith(".json"):
+            values = np.array(msgspec.json.decode((self.root / stored).read_bytes(), type=list[str]), dtype=object)
+        else:
+            values = np.load(self.root / stored, allow_pickle=False)
+        values.flags.writeable = False
+        return values

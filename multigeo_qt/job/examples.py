@@ -1,0 +1,53 @@
+"""The example jobs, and where new jobs go."""
+
+import itertools
+import shutil
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..bundled import EXAMPLE_JOBS
+from .box import WORK
+from .files import safe_file_name, writing
+
+
+@dataclass(frozen=True)
+class Example:
+    name: str
+    description: str
+    credit: str
+
+
+EXAMPLES = (
+    Example(
+        "Jura",
+        "Seven metals in the topsoil of the Swiss Jura. Cadmium, known at 259 sites, is cokriged with nickel and zinc, "
+        "known at 359.",
+        "Measured by Atteia, Dubois and Webster (1994); split as in Goovaerts (1997).",
+    ),
+    Example(
+        "Lake Geneva (simulated)",
+        "Nine metals in lake sediments at 200 sites, lead at 175 of them, with an anisotropic model.",
+        "Simulated from the model of Parkin, Kanevski, Maignan, Raspa and Savelieva (2001). Not measurements.",
+    ),
+)
+
+
+def unused_name(wanted: str, is_taken: Callable[[str], bool]) -> str:
+    names = itertools.chain([wanted], (f"{wanted} {n}" for n in itertools.count(2)))
+    return next(name for name in names if not is_taken(name))
+
+
+def unused_job_name(jobs_folder: Path, wanted: str) -> str:
+    return unused_name(safe_file_name(wanted)[:50], lambda name: (jobs_folder / name).exists())
+
+
+def copy_example(name: str, jobs_folder: Path) -> Path:
+    """A copy of the user's own. File by file, so that a read-only installation gives a writable copy."""
+    source, copy = EXAMPLE_JOBS / name, jobs_folder / unused_job_name(jobs_folder, name)
+    with writing(copy):
+        for file in source.rglob("*"):
+            if file.is_file() and WORK not in file.relative_to(source).parts:
+                (copy / file.relative_to(source)).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(file, copy / file.relative_to(source))
+    return copy

@@ -1,0 +1,63 @@
+"""Writing files so that a failure or a crash leaves the earlier ones whole."""
+
+import hashlib
+import os
+import re
+import tomllib
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ..core.errors import MultigeoError
+
+_RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+
+
+def safe_file_name(name: str) -> str:
+    """A name that Windows, macOS and Linux all accept."""
+    safe = re.sub(r'[<>:"/\\|?*\x00-\x1f]+', "_", name)[:60].strip(" .")
+    return f"_{safe}" if not safe or _RESERVED.fullmatch(safe) else safe
+
+
+def digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()[:32]
+
+
+def flush(path: Path) -> None:
+    with path.open("r+b") as file:
+        os.fsync(file.fileno())
+
+
+@contextmanager
+def writing(what: Path, key: str | None = None) -> Iterator[None]:
+    """Turns the system's refusal into a message for the user."""
+    try:
+        yield
+    except OSError as error:
+        raise MultigeoError(
+            f"{what} cannot be written: {error.strerror or error}.",
+            "Check that the disk has room, that you may write there, and that no other program has the file open.",
+            key,
+        ) from error
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Gives a draft to write, which takes the file's place only once it is whole."""
+    draft = path.with_name(f".draft-{uuid.uuid4().hex[:12]}{path.suffix}")
+    try:
+        yield draft
+        flush(draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """Also as Notepad and PowerShell save it, with a byte-order mark."""
+    raw = path.read_bytes()
+    text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    return tomllib.loads(re.sub(r"\r+\n?", "\n", text).rstrip("\x1a"))

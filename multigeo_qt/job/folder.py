@@ -1,0 +1,138 @@
+"""An open job. `apply` is the one way to change it: forms, recipes and scripts all come through here."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from ..core.errors import MultigeoError
+from ..core.tiles import Progress, no_progress
+from ..figures import Renderer
+from ..steps import Step
+from .actions import run
+from .box import GRAPH_OUT, SHELVES, WORK
+from .context import Context
+from .exports import swap_exports
+from .files import writing
+from .history import MANIFEST, Entry, History, read_history, write_history
+from .parsing import checked, with_input_files
+from .state import JobState, Loader
+from .storing import store
+
+
+def is_job(folder: Path) -> bool:
+    return (folder / MANIFEST).is_file()
+
+
+class JobFolder:
+    def __init__(self, folder: Path, renderer: Renderer) -> None:
+        """Opens the job in a folder. If there is none, the first step that succeeds makes it."""
+        self.folder, self._renderer = folder.expanduser().resolve(), renderer
+        if self.folder.is_file():
+            raise MultigeoError(f"{folder} is a file, and a job is a folder.", "Name a folder for the job.")
+        self._loader = Loader(self.folder)
+        self._stamp: tuple[int, ...] | None = None
+        self.state = JobState(self.folder, History(), self._loader)
+        self._catch_up()
+
+    def apply(
+        self, step: Step | Mapping[str, Any], progress: Progress = no_progress, base: Path | None = None
+    ) -> Entry:
+        """Run a step and store its result. Files that it reads are relative to `base`, or to the current folder."""
+        step = _located(checked(step), base or Path())
+        self._catch_up()
+        context = Context(self.state, progress, self._renderer)
+        outcome = run(step, context)
+        with self._locked():
+            if self.state is not context.state:
+                raise MultigeoError("Another program changed the job while this step ran.", "Run the step again.")
+            self._adopt(store(step, outcome, context))
+        return self.state.history.entries[-1]
+
+    def preview(self, steps: Sequence[Step], progress: Progress = no_progress) -> tuple[JobState, list[str]]:
+        """The job as these steps would leave it, and their notices. Nothing is stored."""
+        state, notices = self.state, []
+        for step in steps:
+            context = Context(state, progress, self._renderer)
+            state = state.with_unstored(run(_located(checked(step), self.folder), context).made)
+            notices += context.notices
+        return state, notices
+
+    def rerun(self, name: str, progress: Progress = no_progress) -> list[Entry]:
+        """Make an object again by its own step, after those of its sources that are out of date."""
+        order: list[str] = []
+
+        def visit(current: str, seen: tuple[str, ...]) -> None:
+            for source in self.state.sources(current):
+                if source not in seen and source not in order and self.state.is_out_of_date(source):
+                    visit(source, (*seen, source))
+            order.append(current)
+
+        visit(self.state.record(name).name, (name,))
+        return [self.apply(self.state.records[each].step, progress, self.folder) for each in order]
+
+    def undo(self) -> list[str]:
+        return self._move(-1)
+
+    def redo(self) -> list[str]:
+        return self._move(+1)
+
+    def _move(self, by: int) -> list[str]:
+        with self._locked(), writing(self.folder):
+            history = self.state.history
+            if not (history.undone if by > 0 else history.done):
+                raise MultigeoError(f"There is no step to {'redo' if by > 0 else 'undo'}.", "See the job's history.")
+            notices = swap_exports(self.folder, history.undone[0] if by > 0 else history.done[-1], undoing=by < 0)
+            moved = History(history.entries, history.position + by)
+            write_history(self.folder, moved)
+            self._adopt(moved)
+        return notices
+
+    @contextmanager
+    def _locked(self) -> Iterator[None]:
+        """The system's own lock, which ends with the process that holds it."""
+        lock = FileLock(self.folder / WORK / "lock", timeout=10)
+        with writing(self.folder):
+            for name in (*SHELVES, GRAPH_OUT, WORK):
+                (self.folder / name).mkdir(parents=True, exist_ok=True)
+            try:
+                lock.acquire()
+            except Timeout:
+                raise MultigeoError("Another program is writing to this job.", "Try again when it is done.") from None
+        try:
+            self._catch_up()
+            yield
+        finally:
+            lock.release()
+
+    def _current_stamp(self) -> tuple[int, ...] | None:
+        if not is_job(self.folder):
+            return None
+        status = (self.folder / MANIFEST).stat()
+        return status.st_ino, status.st_mtime_ns, status.st_size
+
+    def _catch_up(self) -> None:
+        """Another window or a recipe may have continued the job."""
+        stamp = self._current_stamp()
+        if stamp != self._stamp:
+            self.state = JobState(self.folder, read_history(self.folder) if stamp else History(), self._loader)
+            self._stamp = stamp
+
+    def _adopt(self, history: History) -> None:
+        self.state, self._stamp = JobState(self.folder, history, self._loader), self._current_stamp()
+
+
+def _located(step: Step, base: Path) -> Step:
+    def locate(file: str) -> str:
+        path = base / Path(file).expanduser()
+        # A recipe written on Windows may use backslashes.
+        for candidate in (path, base / file.replace("\\", "/")):
+            if "\0" not in file and candidate.is_file():
+                return str(candidate.resolve())
+        raise MultigeoError(
+            f"There is no file {path}.", "Check its name; in a recipe, paths are relative to the recipe.", "file"
+        )
+
+    return with_input_files(step, locate)

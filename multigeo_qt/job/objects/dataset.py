@@ -1,0 +1,119 @@
+"""The job's table of samples."""
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
+
+import msgspec
+import numpy as np
+
+from ...core.arrays import Bools, Floats
+from ...core.errors import MultigeoError
+from ...figures import Figure
+from ...formats.table import Column, Table
+from ...formats.tables import find_column
+from ..box import Box, StoredFile
+from ..charts import sample_map
+from .base import JobObject
+
+if TYPE_CHECKING:
+    from ..state import JobState
+
+COORDINATES = "coordinates"
+
+
+def column_reference(name: str) -> str:
+    return f"column:{name}"
+
+
+def coordinates_of(table: Table, names: tuple[str, ...]) -> Floats:
+    """A transect lies along y = 0."""
+    axes = [table[name].values for name in names]
+    return np.column_stack(axes if len(axes) > 1 else [axes[0], np.zeros(table.row_count)])
+
+
+class _StoredColumn(msgspec.Struct, frozen=True):
+    name: str
+    unit: str
+    file: StoredFile
+
+
+class _About(msgspec.Struct):
+    title: str
+    coordinates: tuple[str, ...]
+    columns: tuple[_StoredColumn, ...]
+    credit: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset(JobObject):
+    kind = "table"
+    shelf = "DATA"
+
+    data: Table
+    coordinates: tuple[str, ...]
+    credit: str = ""
+    # Columns already on disk, which a changed table shares with the one before it.
+    files: dict[Column, str] = field(default_factory=dict)
+
+    @cached_property
+    def points(self) -> Floats:
+        return coordinates_of(self.data, self.coordinates)
+
+    @cached_property
+    def placed(self) -> Bools:
+        return np.asarray(np.isfinite(self.points).all(axis=1))
+
+    @property
+    def dimensions(self) -> int:
+        return max(len(self.coordinates), 2)
+
+    @property
+    def axis_labels(self) -> tuple[str, ...]:
+        labels = tuple(self.data[name].label for name in self.coordinates)
+        return labels if len(labels) > 1 else (*labels, "")
+
+    @property
+    def distance_label(self) -> str:
+        unit = self.data[self.coordinates[0]].unit
+        return f"Distance ({unit})" if unit else "Distance"
+
+    @property
+    def variables(self) -> list[Column]:
+        return [column for column in self.data.columns if column.is_numeric and column.name not in self.coordinates]
+
+    def variable(self, name: str, key: str) -> Column:
+        column = find_column(self.data, name, key)
+        if not column.is_numeric:
+            raise MultigeoError(f"The column {column.name} holds text.", "Choose a column of numbers.", key)
+        return column
+
+    def parts(self) -> dict[str, str]:
+        versions = {column_reference(column.name): _fingerprint(column) for column in self.data.columns}
+        return versions | {COORDINATES: " ".join(versions[column_reference(name)] for name in self.coordinates)}
+
+    def save(self, box: Box) -> None:
+        columns = tuple(
+            _StoredColumn(column.name, column.unit, self.files.get(column) or box.write_array(str(n), column.values))
+            for n, column in enumerate(self.data.columns, 1)
+        )
+        box.write_about(_About(self.data.title, self.coordinates, columns, self.credit))
+
+    @classmethod
+    def load(cls, box: Box) -> Self:
+        about = box.read_about(_About)
+        files = {Column(each.name, box.read_file(each.file), each.unit): each.file for each in about.columns}
+        return cls(Table(tuple(files), about.title), about.coordinates, about.credit, files)
+
+    def table(self, state: "JobState") -> Table:
+        return self.data
+
+    def figure(self, state: "JobState") -> Figure:
+        return sample_map(self, None)
+
+
+def _fingerprint(column: Column) -> str:
+    content = column.values.tobytes() if column.is_numeric else json.dumps(column.values.tolist()).encode()
+    return hashlib.sha256(content).hexdigest()[:16]

@@ -1,0 +1,74 @@
+"""Figures drawn afresh at a chosen size and resolution. No widget is involved, so any thread can do it."""
+
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import QMarginsF, QRectF, QSize, QSizeF
+from PySide6.QtGui import QGuiApplication, QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
+from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtWidgets import QApplication
+
+from ..figures import Figure, Picture, VariogramFigure
+from .matrix import MatrixPainter
+from .panels import PanelPainter
+
+PAGE_DPI = 96
+# A smaller page would crowd the text out, so the whole figure shrinks instead.
+LEAST_PAGE = (600.0, 380.0)
+
+
+def ensure_application() -> None:
+    """Fonts need one. Elsewhere than on Linux the native platform needs no display, and only it finds the fonts."""
+    if QGuiApplication.instance() is None:
+        QApplication(["multigeo", *(["-platform", "offscreen"] if sys.platform == "linux" else [])])
+
+
+def painter_for(figure: Figure) -> MatrixPainter | PanelPainter:
+    return MatrixPainter(figure) if isinstance(figure, VariogramFigure) else PanelPainter(figure)
+
+
+def paint_figure(figure: Figure, device: QPaintDevice, target: QRectF, picture: Picture) -> None:
+    """Fill `target`, in the device's own units."""
+    width, height = (length / 2.54 * PAGE_DPI for length in picture.size)
+    grown = max(1.0, LEAST_PAGE[0] / width, LEAST_PAGE[1] / height)
+    page = QRectF(0, 0, width * grown, height * grown)
+    painter = QPainter()
+    if not painter.begin(device):
+        raise OSError("the picture could not be started")
+    try:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.translate(target.topLeft())
+        painter.scale(target.width() / page.width(), target.height() / page.height())
+        painter_for(figure).paint(painter, page, picture.dpi / PAGE_DPI / grown)
+    finally:
+        painter.end()
+
+
+def figure_image(figure: Figure, picture: Picture) -> QImage:
+    image = QImage(*picture.pixels, QImage.Format.Format_RGB32)
+    image.fill(0xFFFFFFFF)
+    paint_figure(figure, image, QRectF(image.rect()), picture)
+    image.setDotsPerMeterX(round(picture.dpi / 0.0254))
+    image.setDotsPerMeterY(round(picture.dpi / 0.0254))
+    return image
+
+
+def render(figure: Figure, path: Path, picture: Picture) -> None:
+    """`path` ends with the picture's format."""
+    if picture.format == "pdf":
+        pdf = QPdfWriter(str(path))
+        pdf.setTitle(figure.title)
+        size = QSizeF(picture.size[0] * 10, picture.size[1] * 10)
+        pdf.setPageSize(QPageSize(size, QPageSize.Unit.Millimeter, "", QPageSize.SizeMatchPolicy.ExactMatch))
+        pdf.setPageMargins(QMarginsF())
+        paint_figure(figure, pdf, QRectF(0, 0, pdf.width(), pdf.height()), picture)
+    elif picture.format == "svg":
+        svg = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # the default, SVG Tiny, cannot clip
+        svg.setFileName(str(path))
+        svg.setTitle(figure.title)
+        svg.setResolution(picture.dpi)
+        svg.setSize(QSize(*picture.pixels))
+        svg.setViewBox(QRectF(0, 0, *picture.pixels))
+        paint_figure(figure, svg, svg.viewBoxF(), picture)
+    elif not figure_image(figure, picture).save(str(path)):
+        raise OSError("the picture could not be saved")

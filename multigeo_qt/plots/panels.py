@@ -1,0 +1,139 @@
+"""Laying out and drawing a figure of panels: maps, histograms and scatter plots."""
+
+import math
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter
+
+from ..figures import Bars, ColourScale, Line, Panel, PanelFigure, Points, Raster
+from . import style
+from .axes import Frame, Span, draw_axes, draw_grid_lines, widest, x_ticks, y_ticks
+from .layers import draw_layer, draw_pixels, extent, set_line_style, set_point_style
+from .style import FAINT, LEFT, MUTED, PAPER, RIGHT, draw_text, draw_upright_text, number_text, pen, text_width
+
+BOTTOM, LEGEND, PANEL_TITLE, FACT_ROW = 40.0, 22.0, 22.0, 24.0
+
+
+class PanelPainter:
+    def __init__(self, figure: PanelFigure) -> None:
+        self.figure = figure
+        self.home = [_home(panel) for panel in figure.panels]
+        self.limits = list(self.home)  # the window changes these as the user zooms
+
+    def frames(self, area: QRectF) -> list[Frame]:
+        """In as many columns as makes the panels largest."""
+        area = style.below_title(area).adjusted(0, 0, -self._facts_width(), 0)
+        choices = [self._arrange(area, columns) for columns in range(len(self.home), 0, -1)]
+        return max(choices, key=lambda frames: round(min(frames[0].rect.width(), 1.6 * frames[0].rect.height())))
+
+    def paint(self, painter: QPainter, area: QRectF, density: float) -> None:
+        painter.fillRect(area, PAPER)
+        inner = style.draw_title(painter, area, self.figure.title)
+        frames = self.frames(area)
+        for panel, frame in zip(self.figure.panels, frames, strict=True):
+            _draw_panel(painter, panel, frame, density)
+        width = self._facts_width() - 22
+        for n, (name, value) in enumerate(self.figure.facts.items()):
+            row = QRectF(inner.right() - width, frames[0].rect.top() + n * FACT_ROW, width, FACT_ROW)
+            draw_text(painter, row, name, LEFT, colour=MUTED)
+            draw_text(painter, row, number_text(value), RIGHT)
+            painter.setPen(pen(FAINT))
+            painter.drawLine(row.bottomLeft(), row.bottomRight())
+
+    def _facts_width(self) -> float:
+        widths = (text_width(name + number_text(value)) + 40 for name, value in self.figure.facts.items())
+        return max(widths, default=0.0)
+
+    def _arrange(self, area: QRectF, columns: int) -> list[Frame]:
+        panels = self.figure.panels
+        rows = math.ceil(len(panels) / columns)
+        height = area.height() / rows
+        spans = [y for _, y in (*self.home, *self.limits)]
+        left = 28 + max(widest(y_ticks(y, height), 11) for y in spans)
+        right = max(_colour_bar_width(panel.colours, height) for panel in panels)
+        top = PANEL_TITLE if any(panel.title for panel in panels) else 4.0
+        bottom = BOTTOM + (LEGEND if any(map(_legend, panels)) else 0)
+        width, height = max(area.width() / columns - left - right, 20), max(height - top - bottom, 20)
+        if panels[0].equal_scale:
+            x, y = self.home[0]
+            aspect = min(max(x.length / y.length, 0.3), 3.5)
+            width, height = min(width, height * aspect), min(height, width / aspect)
+        cell_width, cell_height = left + width + right, top + height + bottom
+        corner = area.center() - QPointF(columns * cell_width / 2 - left, rows * cell_height / 2 - top)
+        frames = []
+        for n, (panel, (x, y)) in enumerate(zip(panels, self.limits, strict=True)):
+            if panel.equal_scale:
+                unit = max(x.length / width, y.length / height)
+                x, y = x.with_length(unit * width), y.with_length(unit * height)
+            rect = QRectF(corner.x() + n % columns * cell_width, corner.y() + n // columns * cell_height, width, height)
+            frames.append(Frame(rect, x, y))
+        return frames
+
+
+def _home(panel: Panel) -> tuple[Span, Span]:
+    """A raster fills its frame; anything else gets a margin."""
+    rasters = [layer for layer in panel.layers if isinstance(layer, Raster)]
+    extents = [found for found in map(extent, rasters or panel.layers) if found] or [(Span(0, 1), Span(0, 1))]
+    x, y = (Span(min(each[n].low for each in extents), max(each[n].high for each in extents)) for n in (0, 1))
+    if any(isinstance(layer, Bars) for layer in panel.layers):
+        return x.padded(0.02), Span(0, 1.06 * y.high or 1)
+    if panel.equal_scale and y.length == 0:
+        y = y.with_length(x.length / 4)
+    margin = 0 if rasters else 0.04
+    return x.padded(margin), y.padded(margin)
+
+
+def _legend(panel: Panel) -> list[Points | Line]:
+    return [layer for layer in panel.layers if isinstance(layer, Points | Line) and layer.label]
+
+
+def _colour_bar_width(scale: ColourScale | None, height: float) -> float:
+    return 12.0 if scale is None else 60 + widest(y_ticks(Span(scale.low, scale.high), height), 11)
+
+
+def _draw_panel(painter: QPainter, panel: Panel, frame: Frame, density: float) -> None:
+    rect = frame.rect
+    across, up = x_ticks(frame), y_ticks(frame.y, rect.height()) if panel.y_label else []
+    draw_grid_lines(painter, frame, across, up)
+    painter.save()
+    painter.setClipRect(rect, Qt.ClipOperation.IntersectClip if painter.hasClipping() else Qt.ClipOperation.ReplaceClip)
+    for layer in panel.layers:
+        draw_layer(painter, frame, layer, panel.colours, density)
+    painter.restore()
+    draw_axes(painter, frame, across, up)
+    draw_text(painter, QRectF(rect.left(), rect.top() - PANEL_TITLE, rect.width(), 20), panel.title, size=13)
+    draw_text(painter, QRectF(rect.left() - 20, rect.bottom() + 19, rect.width() + 40, 18), panel.x_label)
+    beside = QPointF(rect.left() - widest(up, 11) - 18, rect.center().y())
+    draw_upright_text(painter, beside, rect.height() + 40, panel.y_label)
+    if panel.colours is not None:
+        _draw_colour_bar(painter, QRectF(rect.right() + 10, rect.top(), 12, rect.height()), panel.colours)
+    _draw_legend(painter, _legend(panel), QPointF(rect.center().x(), rect.bottom() + BOTTOM + LEGEND / 2))
+
+
+def _draw_colour_bar(painter: QPainter, rect: QRectF, scale: ColourScale) -> None:
+    draw_pixels(painter, rect, np.repeat(style.palette(scale.palette)[::-1, None], 8, axis=1))
+    bar = Frame(rect, Span(0, 1), Span(scale.low, scale.high))
+    draw_axes(painter, bar, [], [])
+    marks = y_ticks(bar.y, rect.height())
+    for value, label in marks:
+        y = bar.page_y(value)
+        painter.setPen(pen(MUTED, 0.9))
+        painter.drawLine(QLineF(rect.right(), y, rect.right() + 3, y))
+        draw_text(painter, QRectF(rect.right() + 5, y - 7, 120, 14), label, LEFT, 11, MUTED)
+    beside = QPointF(rect.right() + widest(marks, 11) + 17, rect.center().y())
+    draw_upright_text(painter, beside, rect.height() + 40, scale.label)
+
+
+def _draw_legend(painter: QPainter, layers: list[Points | Line], centre: QPointF) -> None:
+    widths = [text_width(layer.label, 11) + 38 for layer in layers]
+    x, y = centre.x() - sum(widths) / 2, centre.y()
+    for layer, width in zip(layers, widths, strict=True):
+        if isinstance(layer, Line):
+            set_line_style(painter, layer)
+            painter.drawLine(QLineF(x, y, x + 20, y))
+        else:
+            set_point_style(painter, layer)
+            painter.drawEllipse(QPointF(x + 14, y), 3.5, 3.5)
+        draw_text(painter, QRectF(x + 25, y - 8, width, 16), layer.label, LEFT, 11, MUTED)
+        x += width

@@ -1,0 +1,43 @@
+"""Starting the window."""
+
+import gc
+import sys
+import traceback
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from ..bundled import RESOURCES
+from .preferences import Preferences
+from .window import MainWindow
+
+
+def run_application(path: Path | None) -> int:
+    application = QApplication(["multigeo"])
+    application.setApplicationName("Multigeo Qt")
+    application.setStyle("Fusion")
+    application.setWindowIcon(QIcon(str(RESOURCES / "icon.svg")))
+    _collect_garbage_on_this_thread(application)
+    window = MainWindow(Preferences())
+
+    def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        traceback.print_exception(kind, error, trace)
+        window.report(error)
+
+    sys.excepthook = report
+    window.show()
+    if path is not None:
+        QTimer.singleShot(0, lambda: window.open_path(path))
+    return application.exec()
+
+
+def _collect_garbage_on_this_thread(application: QApplication) -> None:
+    """A collection that happened to start on a worker would destroy Qt objects there."""
+    gc.disable()
+    gc.freeze()  # what start-up loaded lives to the end, so collections need not walk it
+    timer = QTimer(application, interval=5000)
+    timer.timeout.connect(lambda: gc.collect())
+    timer.start()

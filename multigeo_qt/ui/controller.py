@@ -1,0 +1,108 @@
+"""The open job as the widgets see it: they hand it steps, and hear when it has changed."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from ..core.tiles import Progress, part_of
+from ..job.folder import JobFolder
+from ..job.history import Entry
+from ..job.state import JobState
+from ..plots.export import render
+from ..steps import Step
+from .preferences import Preferences
+from .worker import Worker
+
+
+class Controller(QObject):
+    opened = Signal()  # another job, or none
+    changed = Signal()
+    finished = Signal(list)  # the history's new entries
+    failed = Signal(object)  # an exception
+    noticed = Signal(list)
+
+    def __init__(self, preferences: Preferences, parent: QObject) -> None:
+        super().__init__(parent)
+        self.preferences = preferences
+        self.job: JobFolder | None = None
+        self._state: JobState | None = None
+        self.steps, self.previews = Worker(self), Worker(self)
+
+    @property
+    def state(self) -> JobState:
+        """The job as last announced. It holds still while a step runs."""
+        assert self._state is not None
+        return self._state
+
+    def open(self, folder: Path | None) -> None:
+        self._adopt(None if folder is None else JobFolder(folder, render))
+
+    def apply(
+        self, steps: Sequence[Step], failed: Callable[[Exception], None] | None = None, new_job: Path | None = None
+    ) -> None:
+        """Run steps in the background, in the open job or in a new one that opens when they succeed."""
+        job = self.job if new_job is None else JobFolder(new_job, render)
+        assert job is not None
+
+        def work(progress: Progress) -> list[Entry]:
+            parts = [part_of(progress, n / len(steps), (n + 1) / len(steps)) for n in range(len(steps))]
+            return [job.apply(step, part, job.folder) for step, part in zip(steps, parts, strict=True)]
+
+        self.change(job, work, failed)
+
+    def rerun(self, name: str) -> None:
+        job = self.job
+        assert job is not None
+        self.change(job, lambda progress: job.rerun(name, progress))
+
+    def change(
+        self, job: JobFolder, work: Callable[[Progress], list[Entry]], failed: Callable[[Exception], None] | None = None
+    ) -> None:
+        def done(entries: list[Entry]) -> None:
+            if job is self.job:
+                self._announce()
+            else:
+                self._adopt(job)
+            self.finished.emit(entries)
+
+        def stopped(error: Exception) -> None:
+            self._announce()  # earlier steps of the batch may have been stored
+            (failed or self.failed.emit)(error)
+
+        self.steps.start(work, done, stopped)
+
+    def travel(self, steps: int) -> None:
+        """Undo so many steps if negative, or redo them."""
+        job = self.job
+        assert job is not None
+
+        def work(progress: Progress) -> list[str]:
+            return [notice for _ in range(abs(steps)) for notice in (job.redo() if steps > 0 else job.undo())]
+
+        def done(notices: list[str]) -> None:
+            self._announce()
+            self.noticed.emit(notices)
+
+        def stopped(error: Exception) -> None:
+            self._announce()
+            self.failed.emit(error)
+
+        self.steps.start(work, done, stopped)
+
+    def shut_down(self) -> None:
+        self.previews.shut_down()
+        self.steps.shut_down()
+
+    def _adopt(self, job: JobFolder | None) -> None:
+        self.steps.supersede()
+        self.previews.supersede()
+        self.job, self._state = job, job.state if job else None
+        if job is not None:
+            self.preferences.remember_job(job.folder)
+        self.opened.emit()
+
+    def _announce(self) -> None:
+        if self.job is not None:
+            self._state = self.job.state
+            self.changed.emit()

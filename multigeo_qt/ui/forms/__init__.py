@@ -1,0 +1,1 @@
+"""The parts that the forms of all menus are built from."""

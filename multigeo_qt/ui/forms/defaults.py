@@ -1,0 +1,54 @@
+"""Defaults taken from the data, so that Run works at once."""
+
+import numpy as np
+
+from ...core.statistics import correlation
+from ...formats.table import Column
+from ...job.objects import Dataset
+from ...job.state import JobState
+
+_MOST_ROWS = 5000
+
+
+def measured_variables(dataset: Dataset) -> list[Column]:
+    """The variables that look like measurements, rather than codes of categories or row numbers."""
+    return [column for column in dataset.variables if _is_measurement(column)] or dataset.variables
+
+
+def variable_in_hand(state: JobState, subject: str | None) -> str | None:
+    """The variable of the object on view, or else of the latest step that had one, or else the sparsest."""
+    names = [column.name for column in state.dataset.variables]
+    tables = [entry.did for entry in reversed(state.history.done)]
+    if subject in state.records:
+        tables.insert(0, state.records[subject].made_by)
+    used = (table.get(key) for table in tables for key in ("target", "variable"))
+    return next((name for name in used if name in names), None) or sparsest(measured_variables(state.dataset))
+
+
+def sparsest(columns: list[Column]) -> str | None:
+    return min(columns, key=lambda column: np.isfinite(column.values).sum()).name if columns else None
+
+
+def with_helpers(dataset: Dataset, name: str | None) -> list[str]:
+    """A variable and the two best correlated with it, those measured more densely first."""
+    if name is None:
+        return []
+    values = dataset.data[name].values
+    ranked = []
+    for other in measured_variables(dataset):
+        strength = abs(correlation(_thinned(values), _thinned(other.values)))
+        if other.name != name and 0.3 < strength < 0.999:
+            ranked.append((np.isfinite(other.values).sum() > np.isfinite(values).sum(), strength, other.name))
+    return [name, *(other for _, _, other in sorted(ranked, reverse=True)[:2])]
+
+
+def _thinned(values: np.ndarray) -> np.ndarray:
+    return values[:: len(values) // _MOST_ROWS + 1]
+
+
+def _is_measurement(column: Column) -> bool:
+    known = _thinned(column.values[np.isfinite(column.values)])
+    distinct = np.unique(known)
+    if len(distinct) < 2 or (known != known.round()).any():
+        return len(distinct) >= 2
+    return len(distinct) > 8 and not (np.diff(known) > 0).all()

@@ -1,0 +1,119 @@
+"""The menus. Every item is declared once, with what it lacks when it cannot be used."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMenu, QMenuBar
+
+from ..job.examples import EXAMPLES
+from .forms.form import Form
+from .help import show_about
+from .job_tree import show_folder
+from .menus import coregionalization, estimation, exporting, importing, statistics
+from .widgets import caption, tool_tip
+
+if TYPE_CHECKING:
+    from .window import MainWindow
+
+Key = QKeySequence.StandardKey
+
+
+class MenuBar(QMenuBar):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window, self._controller = window, window.controller
+        self._conditions: dict[QAction, Callable[[], str]] = {}
+        self.forms: dict[str, type[Form]] = {}  # by the step that each can be filled from
+        self._add_file_menu(self._menu("&FILE"))
+        self._tools(self._menu("&STATISTICS"), statistics.SampleMapForm, statistics.HistogramForm)
+        self._tools(
+            self._menu("&COREGIONALIZATION"),
+            coregionalization.VariogramsForm,
+            coregionalization.FitModelForm,
+            coregionalization.DefineModelForm,
+        )
+        self._tools(self._menu("&ESTIMATE"), estimation.EstimateForm)
+        self._tools(self._menu("CROSS-&VALIDATION"), estimation.CrossValidateForm)
+        menu = self._menu("&HELP")
+        self._item(menu, "Manual", window.show_manual, keys=QKeySequence("F1"))
+        self._item(menu, "About", lambda: show_about(window))
+        for signal in (self._controller.opened, self._controller.changed, self._controller.steps.busy_changed):
+            signal.connect(self._refresh)
+        self._refresh()
+
+    def _add_file_menu(self, menu: QMenu) -> None:
+        window, controller, files = self._window, self._controller, self._window.files
+        self._item(menu, "New job from a table…", files.choose_table, keys=Key.New)
+        self._item(menu, "Open a job…", files.choose_job, keys=Key.Open)
+        self._recent = menu.addMenu("Open a recent job")
+        examples = menu.addMenu("Open an example")
+        for example in EXAMPLES:
+            self._item(examples, example.name, partial(files.open_example, example.name))
+        self._item(menu, "Close the job", lambda: files.open_job(None), self._lacks_job)
+        menu.addSeparator()
+        self.undo = self._item(menu, "Undo", lambda: controller.travel(-1), partial(self._lacks_step, False), Key.Undo)
+        self.redo = self._item(menu, "Redo", lambda: controller.travel(1), partial(self._lacks_step, True), Key.Redo)
+        self.redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
+        menu.addSeparator()
+        self._tools(menu, importing.ReplaceTableForm, None)
+        self._tools(menu, exporting.ExportFigureForm, exporting.ExportGridForm, exporting.ExportTableForm, None)
+        self._item(menu, "Save the history as a recipe…", files.save_recipe, partial(Form.lacks, controller))
+        self._item(menu, "Run a recipe…", files.run_recipe)
+        menu.addSeparator()
+        self._item(menu, "Show the job's folder", lambda: show_folder(controller.state.folder), self._lacks_job)
+        self._item(menu, "Choose the JOBS folder…", files.choose_jobs_folder)
+        self._item(menu, "Quit", window.close, keys=QKeySequence("Ctrl+Q"))
+
+    def _menu(self, title: str) -> QMenu:
+        menu = self.addMenu(title)
+        menu.setToolTipsVisible(True)
+        return menu
+
+    def _item(
+        self,
+        menu: QMenu,
+        text: str,
+        action: Callable[[], object],
+        lacks: Callable[[], str] | None = None,
+        keys: QKeySequence | Key | None = None,
+    ) -> QAction:
+        item = menu.addAction(caption(text))
+        item.triggered.connect(lambda: action())
+        if keys is not None:
+            item.setShortcut(keys)
+        if lacks is not None:
+            self._conditions[item] = lacks
+        return item
+
+    def _tools(self, menu: QMenu, *forms: type[Form] | None) -> None:
+        """None is a separator."""
+        for form in forms:
+            if form is None:
+                menu.addSeparator()
+                continue
+            self._item(
+                menu, f"{form.title}…", partial(self._window.open_tool, form), partial(form.lacks, self._controller)
+            )
+            self.forms.setdefault(form.makes, form)
+
+    def _lacks_job(self) -> str:
+        return "" if self._controller.job else "No job is open."
+
+    def _lacks_step(self, forward: bool) -> str:
+        if self._controller.steps.busy:
+            return "Wait for the running step, or cancel it."
+        history = self._controller.state.history if self._controller.job else None
+        has_one = history is not None and (history.undone if forward else history.done)
+        return "" if has_one else f"There is no step to {'redo' if forward else 'undo'}."
+
+    def _refresh(self) -> None:
+        for item, lacks in self._conditions.items():
+            reason = lacks()
+            item.setEnabled(not reason)
+            item.setToolTip(tool_tip(reason))
+        self._recent.clear()
+        for folder in self._controller.preferences.recent_jobs:
+            self._item(self._recent, folder.name, partial(self._window.files.open_job, folder))
+        self._recent.setEnabled(not self._recent.isEmpty())

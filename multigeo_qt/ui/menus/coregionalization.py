@@ -1,0 +1,125 @@
+"""COREGIONALIZATION: variograms, and models fitted or typed in."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ... import steps
+from ...core.errors import MultigeoError
+from ...core.variograms import propose_lags
+from ...job.objects import StoredVariograms
+from ...job.parsing import checked
+from ..forms.defaults import variable_in_hand, with_helpers
+from ..forms.fields import Choice, Number, Numbers, Ticks
+from ..forms.form import Form
+from ..forms.structures_field import StructuresField
+
+WEIGHTS = {"pairs_over_distance_squared": "Pairs / distance²", "pairs": "Pairs", "equal": "Equal"}
+
+
+def _short_list(names: tuple[str, ...]) -> str:
+    return " ".join(names) if len(names) <= 3 else f"{names[0]} +{len(names) - 1}"
+
+
+class _ModelForm(Form):
+    manual = "coregionalization"
+    live = True
+
+    def add_variables(self) -> None:
+        first = with_helpers(self.state.dataset, variable_in_hand(self.state, self.subject))
+        self.add("variables", "Variables", Ticks(self.variables, lambda: first), wide=True)
+
+    def add_fit_fields(self, rare: bool) -> None:
+        self.add("_structures", "Structures", Choice({False: "Choose for me", True: "As listed below"}), rare=rare)
+        listed = StructuresField([steps.Structure(type="nugget"), steps.Structure(type="spherical")])
+        self.add("structures", "", listed, rare=rare, when=lambda: self.value("_structures"))
+        tip = "How much each lag class counts. Pairs / distance² favours the short distances that kriging relies on."
+        self.add("weights", "Weights", Choice(WEIGHTS), tip=tip, rare=rare)
+
+    def ticked(self) -> tuple[str, ...]:
+        if not self.value("variables"):
+            raise MultigeoError("No variable is ticked.", "Tick at least one.", "variables")
+        return tuple(self.value("variables"))
+
+    @cached_property
+    def proposed_lags(self) -> tuple[float, int]:
+        dataset = self.state.dataset
+        points = dataset.points[dataset.placed]
+        return propose_lags(points) if len(points) and np.ptp(points, axis=0).any() else (1.0, 15)
+
+
+class VariogramsForm(_ModelForm):
+    title = "Variograms and model"
+    intro = "Tick the variable to map and those that may help. A linear model of coregionalization is fitted to them."
+    run_label = "Keep, and adjust the model"
+    makes = "variograms"
+
+    def build(self) -> None:
+        self.add_variables()
+        self.add("lag", "Lag", Number(lambda: self.proposed_lags[0]), tip="The width of a distance class.")
+        self.add("lags", "Lags", Number(lambda: self.proposed_lags[1], whole=True), tip="The number of classes.")
+        tip = "Degrees counter-clockwise from east, with spaces between, such as 0 45 90 135."
+        self.add("angles", "Directions", Numbers(placeholder="all together"), tip=tip)
+        self.add_note(self._azimuths)
+        tolerance = Number(placeholder="automatic")
+        self.add("tolerance", "Tolerance (°)", tolerance, when=lambda: bool(self.fields["angles"].edit.text().strip()))  # type: ignore[attr-defined]
+        self.add_name(lambda: f"{_short_list(self.value('variables'))} model", "_model", "Model name")
+        self.add_fit_fields(rare=True)
+        self.add_name(lambda: f"{_short_list(self.value('variables'))} variograms", text="Variograms name", rare=True)
+
+    def steps(self) -> list[steps.Step]:
+        variograms = self.values("name", "lag", "lags", "angles", "tolerance") | {"variables": self.ticked()}
+        fit = self.values("structures", "weights") | {"name": self.value("_model"), "variograms": self.value("name")}
+        return [checked({"do": "variograms", **variograms}), checked({"do": "fit_model", **fit})]
+
+    def _azimuths(self) -> str:
+        azimuths = ", ".join(f"{(90 - angle) % 180:g}°" for angle in self.value("angles"))
+        return f"As azimuths, clockwise from north: {azimuths}" if azimuths else ""
+
+
+class FitModelForm(_ModelForm):
+    title = "Fit a model"
+    intro = "Ranges that you give are held. The others, and all the sills, are fitted."
+    run_label = "Keep, and adjust the model"
+    makes = "fit_model"
+    needs = StoredVariograms, "Compute variograms first (COREGIONALIZATION menu)."
+
+    def build(self) -> None:
+        choice = Choice(lambda: self.state.names(StoredVariograms), lambda: self.latest(StoredVariograms))
+        self.add("variograms", "Variograms", choice)
+        self.add_fit_fields(rare=False)
+        self.add_name(lambda: self.value("variograms").replace("variograms", "").strip() + " model")
+
+    def fill(self, step: Any) -> None:
+        self.fields["_structures"].set_value(step.structures is not None)
+        super().fill(step)
+
+
+class DefineModelForm(_ModelForm):
+    title = "Type in a model"
+    intro = "For a model from a paper or another program. Each structure has its own sills, not cumulative ones."
+    run_label = "Keep this model"
+    makes = "define_model"
+
+    def build(self) -> None:
+        self.add_variables()
+        self.add("variograms", "Draw against", Choice(self._matching_variograms))
+        reach = float(f"{self.proposed_lags[0] * self.proposed_lags[1] / 2:.2g}")
+        start = [steps.Structure(type="nugget"), steps.Structure(type="spherical", ranges=(reach,))]
+        self.add("structures", "", StructuresField(start, self._half_variances))
+        self.add_name(lambda: f"{_short_list(self.value('variables'))} model")
+
+    def steps(self) -> list[steps.Step]:
+        self.ticked()
+        return super().steps()
+
+    def _matching_variograms(self) -> dict[str | None, str]:
+        names = self.state.names(StoredVariograms)[::-1]
+        ticked = list(self.value("variables"))
+        same = [name for name in names if list(self.state.records[name].made_by["variables"]) == ticked]
+        return {**{name: name for name in same}, None: "No variograms"}
+
+    def _half_variances(self) -> dict[str, float]:
+        columns = {name: self.state.dataset.data[name].values for name in self.value("variables")}
+        return {name: float(np.nanvar(each)) / 2 if np.isfinite(each).any() else 0.0 for name, each in columns.items()}

@@ -1,0 +1,82 @@
+"""FILE: the commands that open, close and replay jobs."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QFileDialog
+
+from ...core.errors import MultigeoError
+from ...job.examples import copy_example, unused_job_name
+from ...job.folder import JobFolder, is_job
+from ...job.history import MANIFEST
+from ...job.recipes import read_recipe, run_steps, save_recipe
+from ...plots.export import render
+from ...steps import ImportTable
+from .importing import NewJobForm
+
+if TYPE_CHECKING:
+    from ..window import MainWindow
+
+_RECIPES = "Recipes (*.toml)"
+
+
+class FileCommands:
+    def __init__(self, window: "MainWindow") -> None:
+        self._window, self._controller = window, window.controller
+        self._preferences = window.controller.preferences
+
+    def open_path(self, path: Path) -> None:
+        """A job's folder or its job.toml opens the job; any other file is taken for a table."""
+        if path.is_dir() or path.name == MANIFEST:
+            self.open_job(path if path.is_dir() else path.parent)
+        else:
+            form = NewJobForm(self._controller, None)
+            form.fields["file"].set_value(str(path.absolute()))
+            form.refresh()
+            self._window.tools.set_form(form)
+
+    def open_job(self, folder: Path | None) -> None:
+        with self._window.reporting():
+            if folder is not None and not is_job(folder):
+                raise MultigeoError(f"{folder} is not a job: it has no {MANIFEST}.", "Choose a folder inside JOBS.")
+            self._controller.open(folder)
+
+    def open_example(self, name: str) -> None:
+        with self._window.reporting():
+            self._controller.open(copy_example(name, self._preferences.jobs_folder))
+
+    def choose_table(self) -> None:
+        if file := QFileDialog.getOpenFileName(self._window, "Choose a table", str(self._preferences.data_folder))[0]:
+            self.open_path(Path(file))
+
+    def choose_job(self) -> None:
+        if folder := QFileDialog.getExistingDirectory(self._window, "Open a job", str(self._preferences.jobs_folder)):
+            self.open_job(Path(folder))
+
+    def choose_jobs_folder(self) -> None:
+        start = str(self._preferences.jobs_folder)
+        if folder := QFileDialog.getExistingDirectory(self._window, "Where new jobs go", start):
+            self._preferences.jobs_folder = Path(folder)
+            self._window.banner.say(f"New jobs go to {Path(folder)}. Existing ones stay where they are.")
+
+    def save_recipe(self) -> None:
+        state = self._controller.state
+        start = str(state.folder / "recipe.toml")
+        if file := QFileDialog.getSaveFileName(self._window, "Save the history as a recipe", start, _RECIPES)[0]:
+            path = Path(file if Path(file).suffix else f"{file}.toml")
+            with self._window.reporting():
+                self._window.banner.say_all([f"The recipe is saved as {path}.", *save_recipe(state, path)])
+
+    def run_recipe(self) -> None:
+        """One that begins by importing a table makes a new job; any other continues the open one."""
+        file = QFileDialog.getOpenFileName(self._window, "Run a recipe", str(self._preferences.data_folder), _RECIPES)[
+            0
+        ]
+        if not file:
+            return
+        with self._window.reporting():
+            path, job, jobs = Path(file), self._controller.job, self._preferences.jobs_folder
+            steps = read_recipe(path)
+            if job is None or (steps and isinstance(steps[0], ImportTable)):
+                job = JobFolder(jobs / unused_job_name(jobs, path.stem), render)
+            self._controller.change(job, lambda progress: list(run_steps(job, steps, path.parent, progress)))

@@ -1,0 +1,107 @@
+"""Small widgets used all over the window. Whatever text they are given stays text."""
+
+import html
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QToolButton, QWidget
+
+# Translucent colours and the palette's own roles read well in light and dark themes alike.
+STYLE_SHEET = """
+QPushButton[primary="true"] { background: #0b6fb0; color: white; border: none; border-radius: 4px; padding: 6px 14px; }
+QPushButton[primary="true"]:hover, QPushButton[primary="true"]:focus { background: #095a90; }
+QPushButton[primary="true"]:disabled { background: rgba(128, 128, 128, 60); color: gray; }
+Banner { border-radius: 4px; }
+Banner[tone="notice"] { background: rgba(11, 111, 176, 36); }
+Banner[tone="warning"] { background: rgba(230, 159, 0, 56); }
+Banner[tone="problem"] { background: rgba(213, 60, 30, 50); }
+"""
+
+
+def one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+def caption(text: str) -> str:
+    """For menus, tabs and buttons, where & would mark a shortcut."""
+    return one_line(text).replace("&", "&&")
+
+
+def tool_tip(text: str) -> str:
+    """Tool tips guess whether they hold HTML, so they are always given some."""
+    return f"<p>{html.escape(text).replace(chr(10), '<br>')}</p>" if text else ""
+
+
+def label(text: str = "", *, muted: bool = False, scale: float = 1.0, bold: bool = False, wrap: bool = True) -> QLabel:
+    made = QLabel()
+    made.setTextFormat(Qt.TextFormat.PlainText)
+    made.setText(text)
+    made.setWordWrap(wrap)
+    font = made.font()
+    font.setPointSizeF(font.pointSizeF() * scale)
+    font.setBold(bold)
+    made.setFont(font)
+    if muted:
+        palette = made.palette()
+        colour = QColor(palette.color(QPalette.ColorRole.WindowText))
+        colour.setAlpha(175)
+        palette.setColor(QPalette.ColorRole.WindowText, colour)
+        made.setPalette(palette)
+    return made
+
+
+def button(text: str, action: Callable[[], object], primary: bool = False) -> QPushButton:
+    made = QPushButton(caption(text))
+    made.setProperty("primary", primary)
+    made.clicked.connect(lambda: action())
+    return made
+
+
+def row(*items: QWidget | None) -> QHBoxLayout:
+    """Widgets side by side; None is a stretch."""
+    layout = QHBoxLayout()
+    layout.setContentsMargins(0, 0, 0, 0)
+    for item in items:
+        layout.addStretch() if item is None else layout.addWidget(item)
+    return layout
+
+
+class Banner(QFrame):
+    """A notice, a warning or a problem. It takes no room while it has nothing to say."""
+
+    def __init__(self, closable: bool = False, action: QPushButton | None = None) -> None:
+        super().__init__()
+        self._text = label()
+        self._text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._text.setMinimumWidth(80)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(9, 5, 6, 5)
+        layout.addWidget(self._text, 1)
+        if action is not None:
+            layout.addWidget(action)
+        if closable:
+            close = QToolButton(autoRaise=True)
+            close.setText("✕")
+            close.setAccessibleName("Dismiss")
+            close.clicked.connect(lambda: self.say(""))
+            layout.addWidget(close, 0, Qt.AlignmentFlag.AlignTop)
+        self.hide()
+
+    @property
+    def text(self) -> str:
+        return self._text.text()
+
+    def say_all(self, notices: Sequence[str]) -> None:
+        """The first few; the rest are in the tool tip."""
+        notices = list(dict.fromkeys(notices))
+        more = [f"… and {len(notices) - 4} more: point here to read them."] if len(notices) > 4 else []
+        self.say("\n".join([*notices[:4], *more]))
+        self.setToolTip(tool_tip("\n".join(notices) if more else ""))
+
+    def say(self, text: str, tone: str = "notice") -> None:
+        self._text.setText(text)
+        self.setToolTip("")
+        self.setProperty("tone", tone)
+        self.style().polish(self)
+        self.setVisible(bool(text))

@@ -1,0 +1,184 @@
+"""The main window: the job on the left, its figures in the centre, the current tool on the right."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QPoint, QSize, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QMenu, QSplitter, QStackedWidget, QToolButton, QVBoxLayout, QWidget
+
+from ..core.errors import MultigeoError
+from ..job.history import Entry
+from .controller import Controller
+from .forms.form import Form, Preview
+from .help import ManualWindow
+from .history_list import HistoryList
+from .job_tree import JobTree
+from .menu_bar import MenuBar
+from .menus.jobs import FileCommands
+from .pages.tabs import Tabs
+from .pages.welcome import WelcomePage
+from .preferences import Preferences
+from .progress_bar import ProgressBar
+from .tool_panel import ToolPanel
+from .widgets import STYLE_SHEET, Banner, label, row
+from .worker import Cancelled
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, preferences: Preferences) -> None:
+        super().__init__()
+        self.setStyleSheet(STYLE_SHEET)
+        self.setAcceptDrops(True)
+        self.controller = controller = Controller(preferences, self)
+        self.files = FileCommands(self)
+        self.banner = Banner(closable=True)
+        self.welcome, self.tabs = WelcomePage(preferences), Tabs(controller)
+        self.tree, self.history = JobTree(controller), HistoryList(controller)
+        self.tools, self.status = ToolPanel(controller), ProgressBar(controller)
+        self.menus = MenuBar(self)
+        self.manual: ManualWindow | None = None
+        self.setMenuBar(self.menus)
+        self.setStatusBar(self.status)
+        self._lay_out()
+        self._connect()
+        self._job_opened()
+
+    def open_path(self, path: Path) -> None:
+        self.files.open_path(path)
+
+    def open_tool(self, kind: type[Form], filled_from: str | None = None) -> None:
+        with self.reporting():
+            if reason := kind.lacks(self.controller):
+                raise MultigeoError(f"'{kind.title}' cannot be used yet.", reason)
+            form = kind(self.controller, filled_from or self.tabs.subject)
+            if filled_from is not None:
+                form.fill(self.controller.state.records[filled_from].step)
+            self.banner.say("")
+            self.tools.set_form(form)
+
+    def show_manual(self) -> None:
+        self.manual = self.manual or ManualWindow(self)
+        self.manual.show_page(self.tools.form.manual if self.tools.form else "index")
+
+    def report(self, error: BaseException) -> None:
+        if isinstance(error, Cancelled):
+            self.status.hint.setText("Cancelled.")
+        elif isinstance(error, MultigeoError):
+            self.banner.say(str(error), "problem")
+        else:
+            self.banner.say(f"Multigeo Qt met a fault of its own: {error!r}. Every finished step is stored.", "problem")
+
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        try:
+            yield
+        except MultigeoError as error:
+            self.report(error)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.open_path(next(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.controller.preferences.settings.setValue("geometry", self.saveGeometry())
+        self.tools.set_form(None)
+        self.controller.shut_down()
+        super().closeEvent(event)
+
+    def _lay_out(self) -> None:
+        undo, redo = QToolButton(autoRaise=True), QToolButton(autoRaise=True)
+        undo.setDefaultAction(self.menus.undo)
+        redo.setDefaultAction(self.menus.redo)
+        history = QWidget()
+        column = _column(history)
+        column.addLayout(row(label(" History", bold=True, wrap=False), None, undo, redo))
+        column.addWidget(self.history)
+        self._left = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        self._left.addWidget(self.tree)
+        self._left.addWidget(history)
+        self._left.setSizes([3000, 2000])
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.welcome)
+        self._pages.addWidget(self.tabs)
+        centre = QWidget()
+        column = _column(centre)
+        column.addWidget(self._pages, 1)
+        column.addWidget(self.banner)
+        splitter = QSplitter(childrenCollapsible=False)
+        for widget in (self._left, centre, self.tools):
+            splitter.addWidget(widget)
+        splitter.setStretchFactor(1, 1)
+        splitter.setSizes([215, 800, 320])
+        self.setCentralWidget(splitter)
+        self.resize(self.screen().availableSize().boundedTo(QSize(1360, 820)))
+        if isinstance(geometry := self.controller.preferences.settings.value("geometry"), QByteArray):
+            self.restoreGeometry(geometry)
+
+    def _connect(self) -> None:
+        self.controller.opened.connect(self._job_opened)
+        self.controller.finished.connect(self._finished)
+        self.controller.failed.connect(self._failed)
+        self.controller.noticed.connect(self.banner.say_all)
+        self.welcome.table_wanted.connect(self.files.choose_table)
+        self.welcome.example_wanted.connect(self.files.open_example)
+        self.welcome.job_wanted.connect(self.files.open_job)
+        self.tree.chosen.connect(self.tabs.show_object)
+        self.tree.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.tree.customContextMenuRequested.connect(self._show_object_menu)
+        self.tabs.tool_wanted.connect(self.open_tool)
+        self.tabs.hint.connect(self.status.hint.setText)
+        self.tabs.currentChanged.connect(lambda: self.tree.mark(self.tabs.subject))
+        self.tools.previewed.connect(self._show_preview)
+
+    def _job_opened(self) -> None:
+        job = self.controller.job
+        # Qt reads [*] in a title as its own placeholder.
+        self.setWindowTitle(f"{job.folder.name.replace('[*]', '[*][*]')} – Multigeo Qt" if job else "Multigeo Qt")
+        self._left.setVisible(job is not None)
+        self.banner.say("")
+        self.welcome.refresh()
+        self.tree.mark(self.tabs.subject)
+        self._show_preview(None)
+
+    def _show_preview(self, preview: Preview | None) -> None:
+        self.tabs.show_preview(preview)
+        self._pages.setCurrentWidget(self.tabs if self.controller.job or preview else self.welcome)
+
+    def _finished(self, entries: list[Entry]) -> None:
+        state = self.controller.state
+        made = [record.name for entry in entries for record in entry.objects if record.name in state.records]
+        if made:
+            self.tabs.show_object(made[-1])
+        written = [f"Written: {state.folder / each.file}" for entry in entries for each in entry.exported]
+        self.banner.say_all([*written, *(notice for entry in entries for notice in entry.notices)])
+        if entries:
+            self.status.hint.setText(entries[-1].summary)
+
+    def _failed(self, error: Exception) -> None:
+        if not isinstance(error, MultigeoError | Cancelled):
+            raise error  # to the application's hook, which logs it and reports it
+        self.report(error)
+
+    def _show_object_menu(self, at: QPoint) -> None:
+        name = self.tree.name_of(self.tree.itemAt(at))
+        if name is None:
+            return
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addAction("Show", lambda: self.tabs.show_object(name))
+        if (form := self.menus.forms.get(self.controller.state.records[name].made_by["do"])) is not None:
+            menu.addAction("Change its settings…", lambda: self.open_tool(form, name))
+        menu.addAction("Run again", lambda: self.controller.rerun(name))
+        menu.popup(self.tree.viewport().mapToGlobal(at))
+
+
+def _column(holder: QWidget) -> QVBoxLayout:
+    layout = QVBoxLayout(holder)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(2)
+    return layout

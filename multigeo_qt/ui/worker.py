@@ -1,0 +1,93 @@
+"""Work done off the GUI thread, with its outcome brought back to it."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from ..core.tiles import Progress
+
+Result = TypeVar("Result")
+
+
+class Cancelled(Exception):
+    pass
+
+
+@dataclass(eq=False)
+class _Task:
+    done: Callable[[Any], None]
+    failed: Callable[[Exception], None]
+    cancelled: threading.Event = field(default_factory=threading.Event)
+    superseded: bool = False
+    fraction: float = 0.0
+
+
+class Worker(QObject):
+    """Runs its tasks one after another."""
+
+    busy_changed = Signal()
+    _ended = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._pool = ThreadPoolExecutor(1)
+        self._tasks: list[_Task] = []
+        self._outcomes: list[tuple[Any, Exception | None]] = []
+        self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._tasks)
+
+    @property
+    def fraction(self) -> float:
+        return self._tasks[0].fraction if self._tasks else 0.0
+
+    def start(
+        self, work: Callable[[Progress], Result], done: Callable[[Result], None], failed: Callable[[Exception], None]
+    ) -> None:
+        task = _Task(done, failed)
+
+        def progress(fraction: float) -> None:
+            task.fraction = fraction
+            if task.cancelled.is_set():
+                raise Cancelled
+
+        def run() -> None:
+            try:
+                progress(0.0)
+                self._outcomes.append((work(progress), None))
+            except Exception as error:
+                self._outcomes.append((None, error))
+            self._ended.emit()
+
+        self._tasks.append(task)
+        self._pool.submit(run)
+        self.busy_changed.emit()
+
+    def cancel(self) -> None:
+        """Each task then fails with Cancelled, unless it was past its last chance to stop."""
+        for task in self._tasks:
+            task.cancelled.set()
+
+    def supersede(self) -> None:
+        """Cancel, and never hear of these tasks again."""
+        self.cancel()
+        for task in self._tasks:
+            task.superseded = True
+
+    def shut_down(self) -> None:
+        self.supersede()
+        self._pool.shutdown()
+
+    def _deliver(self) -> None:
+        task, (result, error) = self._tasks.pop(0), self._outcomes.pop(0)
+        try:
+            if not task.superseded:
+                task.done(result) if error is None else task.failed(error)
+        finally:
+            self.busy_changed.emit()
