@@ -14,7 +14,9 @@ from multigeo_qt.formats.tables.reading import MAX_CELLS, MAX_COLUMNS, Row, chec
 # and lets a search or a conversion run over a block of cells at once. No text that is read contains END.
 END = "\0"
 Blocks = list[str]
-_BLOCK_ROWS = 500
+# A sheet's own numbers always come with a point. Its text, whose decimal mark is open, ends in this padding.
+TYPED = " "
+_BLOCK_ROWS = 300
 
 
 @dataclass
@@ -39,7 +41,7 @@ def gather(rows: Iterable[Row], width: int) -> tuple[list[Blocks], NDArray[np.in
         lines += numbers
         check_size(len(lines) * width, MAX_CELLS, "cells")
         for column, part in zip(columns, zip(*cells, strict=True), strict=True):
-            column.append(END + END.join(part) + END)
+            column.append(f"{END}{END.join(part)}{END}")
     if not lines:
         raise MultigeoError("The file names its columns but has no rows of values.", "Choose a file with data.", "file")
     return columns, np.array(lines, dtype=np.int64)

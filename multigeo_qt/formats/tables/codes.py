@@ -17,7 +17,7 @@ _SGEMS_CODE = -9966699
 
 def always_missing(values: Values) -> NDArray[np.bool_]:
     """Where the values are no measurement in any unit."""
-    return np.logical_or(np.abs(values) >= 1e20, values == _SGEMS_CODE)
+    return np.asarray((np.abs(values) >= 1e20) | (values == _SGEMS_CODE))
 
 
 def count_codes(values: Values, codes: Collection[float]) -> dict[float, int]:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import msgspec
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from multigeo_qt.core.errors import counted, listed
-from multigeo_qt.formats.tables.cells import END, Blocks, split
+from multigeo_qt.formats.tables.cells import END, TYPED, Blocks, split
 from multigeo_qt.formats.tables.decimals import OTHER_MARK
 from multigeo_qt.formats.tables.names import is_label
 from multigeo_qt.formats.tables.notation import (
@@ -17,15 +18,17 @@ from multigeo_qt.formats.tables.notation import (
     MISSING_WORDS,
     NUMBER,
     is_word,
+    plain_text,
     to_limit,
     to_number,
-    unguard_formula,
 )
 from multigeo_qt.formats.tables.reading import Limits, quoted
 
 # Most numbers are valid JSON, which msgspec converts exactly and several times faster than float().
 _JSON = msgspec.json.Decoder(list[float | None])
 _PLAIN = re.compile(r"[0-9eE.+\- \0]*")
+_LIMIT_CELL = re.compile(r"\0[<>][^\0]*")
+_WITH_UNIT = re.compile(r"-?\d[\d.,]*\s?(?:[%‰°].*|pp[mb]|[a-zµμ]+/[a-z]+)")
 _SERIAL = re.compile(r"\0(?:0\d+|\d{16,})\0")  # as numbers these would lose digits
 
 
@@ -56,9 +59,9 @@ class ColumnReader:
         for block in blocks:
             count = block.count(END) - 1
             quick = self._at_once(block, count)
-            values[start : start + count] = self._one_by_one(block, start) if quick is None else quick
+            values[start : start + count] = self._in_parts(block, start) if quick is None else quick
             start += count
-        self._check_grouping(values, blocks)
+        self._check_grouping(values)
         if not self.strays:
             return values
         numbers = int(np.count_nonzero(~np.isnan(values))) + len(self._limits)
@@ -105,15 +108,25 @@ class ColumnReader:
         self.missing.update(found)
         return values
 
-    def _one_by_one(self, block: str, start: int) -> list[float]:
+    def _in_parts(self, block: str, start: int) -> NDArray[np.float64]:
+        """Detection limits are scattered through whole columns. Set aside, they leave the rest to the quick way."""
+        cells = split(block)
+        values = self._at_once(_LIMIT_CELL.sub(END, block), len(cells))
+        if values is None:
+            return np.array(self._one_by_one(enumerate(cells, start)))
+        places = [place for place, cell in enumerate(cells) if cell.startswith(("<", ">"))]
+        values[places] = self._one_by_one((start + place, cells[place]) for place in places)
+        return values
+
+    def _one_by_one(self, cells: Iterable[tuple[int, str]]) -> list[float]:
         values = []
-        for row, text in enumerate(split(block), start):
+        for row, text in cells:
             cell = text.strip()
             if cell in self.strays:
                 self.strays[cell].append(int(self.lines[row]))
                 values.append(np.nan)
                 continue
-            mark = "." if self.spreadsheet and "," not in cell else self.decimal
+            mark = "." if self.spreadsheet and not text.endswith(TYPED) else self.decimal
             value = to_number(cell, mark, self.fortran)
             if value is not None:
                 if OTHER_MARK[mark] in cell and NUMBER[mark].fullmatch(cell):
@@ -128,13 +141,14 @@ class ColumnReader:
             values.append(np.nan if value is None else value)
         return values
 
-    def _check_grouping(self, values: NDArray[np.float64], blocks: Blocks) -> None:
+    def _check_grouping(self, values: NDArray[np.float64]) -> None:
         """Among 0.8 and 1.5, a lone 1,234 is more likely a slip of the hand than a thousand."""
         if not self._grouped:
             return
         others = np.abs(np.delete(values, list(self._grouped)))
+        others = others[np.isfinite(others)]
         proven = any(self.decimal in cell or len(cell) > 8 for cell in self._grouped.values())
-        if not proven and any(self.decimal in block for block in blocks) and not np.any(others >= 100):
+        if not proven and np.any(others % 1) and not np.any(others >= 100):
             for row, cell in self._grouped.items():
                 self.strays.setdefault(cell, []).append(int(self.lines[row]))
                 values[row] = np.nan
@@ -148,12 +162,18 @@ class ColumnReader:
     def _text(self, blocks: Blocks) -> NDArray[np.object_]:
         self.strays, self._limits, self.missing = {}, [], Counter()
         cells = [cell for block in blocks for cell in split(block)]
+        example = next((cell.strip() for cell in cells if cell), "")
+        if _WITH_UNIT.fullmatch(example):
+            self.notices.append(
+                f"Column '{self.name}' is read as text, as its cells have units, such as {quoted(example)}. "
+                "Save them as plain numbers to use it as a variable."
+            )
         meaning = {}
         for cell, count in Counter(cells).items():
             text = cell.strip()
             if text in MISSING_AMONG_TEXT:
                 self.missing[text] += count
-            meaning[cell] = "" if text in MISSING_AMONG_TEXT else unguard_formula(text)
+            meaning[cell] = "" if text in MISSING_AMONG_TEXT else plain_text(text)
         return np.array([meaning[cell] for cell in cells], dtype=object)
 
 

@@ -43,6 +43,10 @@ def guess_coordinates(table: Table) -> tuple[str, ...]:
     return tuple(plausible[:2]) if len(plausible) > 1 else ()
 
 
+def is_x_name(name: str) -> bool:
+    return any(east.fullmatch(name.strip()) for east, _ in _PAIRS[:3])
+
+
 def named_axes(table: Table) -> tuple[str, str]:
     """The columns whose names say that they are x and y; "" where none does."""
     for east, north in _PAIRS:

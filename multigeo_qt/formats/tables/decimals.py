@@ -1,21 +1,27 @@
 """Which mark each column uses for decimals."""
 
-import re
-
 from multigeo_qt.core.errors import MultigeoError
-from multigeo_qt.formats.tables.cells import END, Blocks, Cells, split
+from multigeo_qt.formats.tables.cells import END, TYPED, Blocks, Cells, split
 from multigeo_qt.formats.tables.notation import is_number, is_word, to_number
+from multigeo_qt.formats.tables.reading import Layout
 
 OTHER_MARK = {".": ",", ",": "."}
 _ENOUGH = 50  # cells that settle the matter for a column
 
 
-def decimal_marks(cells: Cells, separator: str | None, spreadsheet: bool, notices: list[str]) -> list[str]:
+def decimal_marks(cells: Cells, layout: Layout, spreadsheet: bool, notices: list[str]) -> list[str]:
     """A column's own cells decide. Where they could go either way, as 1,234 can, the other columns do."""
-    if not any("," in block for column in cells.columns for block in column) and separator != ";":
+    separator, chosen = layout.separator, layout.decimal
+    if not any("," in block for column in cells.columns for block in column) and separator != ";" and chosen != ",":
         return ["."] * len(cells.columns)
     evidence = [_evidence(column, spreadsheet) for column in cells.columns]
     settled = {mark for mark, _ in evidence if mark}
+    if chosen:
+        if settled == {OTHER_MARK[chosen]}:
+            name = next(name for name, (mark, _) in zip(cells.names, evidence, strict=True) if mark)
+            cause = f"The decimal mark is set to '{chosen}', but column '{name}' uses '{OTHER_MARK[chosen]}'."
+            raise MultigeoError(cause, "Choose the other mark, or let it be detected.", "decimal")
+        return [mark or chosen for mark, _ in evidence]
     marks = []
     for name, (mark, doubt) in zip(cells.names, evidence, strict=True):
         if not mark and len(settled) == 1:
@@ -43,12 +49,13 @@ def _evidence(column: Blocks, spreadsheet: bool) -> tuple[str | None, tuple[int,
         return None, None
     start = 0
     for block in column:
-        # A sheet's own numbers come with points, whatever its author typed into the cells that are text.
-        if "," in block or ("." in block and not spreadsheet):
+        if ("," in block or "." in block) and (TYPED in block or not spreadsheet):
             for row, text in enumerate(split(block), start):
-                cell = re.sub(r"^[<>=≤≥\s]+", "", text).strip()
+                if spreadsheet and not text.endswith(TYPED):
+                    continue
+                cell = text.lstrip("<>=≤≥ ").strip()
                 point, comma = to_number(cell, "."), to_number(cell, ",")
-                if point == comma or (spreadsheet and "," not in cell):
+                if point == comma:
                     continue
                 if point is None or comma is None:
                     votes["," if point is None else "."] += 1

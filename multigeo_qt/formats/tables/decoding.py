@@ -1,7 +1,9 @@
 """From the bytes of a text file to its lines."""
 
 import codecs
+import math
 import re
+from itertools import pairwise
 
 from multigeo_qt.core.errors import MultigeoError
 from multigeo_qt.formats.tables.reading import MAX_LINES, check_size, quoted
@@ -15,10 +17,11 @@ _MARKS = {
     codecs.BOM_UTF8: "UTF-8",
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_SIGN_IN_WORD = re.compile(r"\w[²³±‰“”€]\w")
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,40}")
 # Code pages, likeliest first, with the characters beyond ASCII that are common in their languages and in units.
 _CYRILLIC = "оеаинтсрвлкмдпуяыьг"
-_WESTERN = "éèêàâçîôûùëïüöäßñáíóúãõåøæœÉÜÖÄÅØµ°²³±‰–—−’“”€\xa0"
+_WESTERN = "éèêàâçîôûùëïüöäßñáíóúãõåøæœµ°²³±‰–—−’“”€\xa0"
 _OWN_SCRIPT = {
     "Windows-1251": _CYRILLIC,
     "KOI8-R": _CYRILLIC,
@@ -27,7 +30,7 @@ _OWN_SCRIPT = {
 }
 _LATIN = {
     "Windows-1252": _WESTERN,
-    "Windows-1250": "ąćęłńóśźżáčďéěíňřšťůúýžőűöüäăşţŁŚŻČŠŽµ°–",
+    "Windows-1250": "ąćęłńóśźżáčďéěíňřšťůúýžőűöüäăşţµ°–",
     "Mac-Roman": _WESTERN,
     "CP850": _WESTERN,
 }
@@ -44,12 +47,14 @@ def decode(data: bytes, encoding: str | None, notices: list[str]) -> tuple[list[
             if name:
                 raise
             _refuse_binary(data[:100_000].decode("latin-1"), None)
+            if _is_damaged_utf8(data):
+                raise
             name, guessed = _code_page(data), True
             text = data.decode(name)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise MultigeoError(
-            f"Line {line:,} is not valid text in the encoding {name}.",
+            f"Line {line:,} is not valid text in the encoding {name or 'UTF-8'}.",
             "Choose the encoding that the file was saved in, or save it again as UTF-8.",
             "encoding",
         ) from None
@@ -84,6 +89,13 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
+def _is_damaged_utf8(data: bytes) -> bool:
+    """Text in a code page rarely forms valid UTF-8 by chance; reading it as one would garble every accent."""
+    text = data.decode("UTF-8", "replace")
+    broken = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - broken > 2 * broken
+
+
 def _code_page(data: bytes) -> str:
     """The page that makes the most ordinary letters. General detectors need more prose than a header holds."""
     start = next(at for at in range(0, len(data), 4096) if not data[at : at + 4096].isascii())
@@ -92,23 +104,27 @@ def _code_page(data: bytes) -> str:
     whole = sum(len(word) for word in words if len(word) > 1 and min(word) > 127)
     accents = sum(byte > 127 for word in words for byte in word) - whole
     pages = _OWN_SCRIPT if whole > max(accents, 2) else _LATIN
-    foreign = b"".join(words)
+    foreign = b" ".join(words)
 
     def score(page: str) -> float:
         text = foreign.decode(page, "replace")
-        text = text.lower() if pages is _OWN_SCRIPT and not text.istitle() and text.isupper() else text
-        return -1 if "\ufffd" in text else sum(character in pages[page] for character in text)
+        common = sum(map(text.lower().count, pages[page])) + sum(map(text.count, pages[page])) / 4
+        odd = len(_SIGN_IN_WORD.findall(text)) + sum(a.islower() and b.isupper() for a, b in pairwise(text))
+        return -math.inf if "\ufffd" in text else common - 2 * odd
 
     return max(pages, key=score)
 
 
 def _refuse_binary(text: str, encoding: str | None) -> None:
-    if "\0" in text or _CONTROL.search(text, 0, 100_000):
+    found = _CONTROL.search(text, 0, 100_000)
+    position = found.start() if found else text.find("\0")
+    if position >= 0:
+        line = text.count("\n", 0, position) + 1
         if encoding:
             remedy = "Choose another encoding, or let it be detected."
             raise MultigeoError(f"Read as {encoding}, the file is not text.", remedy, "encoding")
         raise MultigeoError(
-            "The file is neither text nor a spreadsheet: it holds binary data, or is damaged.",
+            f"The file is neither text nor a spreadsheet, or it is damaged: line {line:,} holds binary data.",
             "Export the table from its program as CSV, Excel or Geo-EAS.",
             "file",
         )

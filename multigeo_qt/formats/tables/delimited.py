@@ -17,7 +17,7 @@ _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 _TOKEN = re.compile(r""""((?:[^"]|"")*)"(?![^ \t])|'([^']*)'(?![^ \t])|([^ \t]+)""")
 
 
-def choose_separator(lines: list[str], chosen: str | None) -> str:
+def choose_separator(lines: list[str], chosen: str | None, header_row: int | None) -> str:
     """The user's separator, the declared one or the likeliest. Blanks the line that declares one."""
     if declared := _DECLARATION.fullmatch(lines[0]):
         lines[0] = ""
@@ -29,7 +29,7 @@ def choose_separator(lines: list[str], chosen: str | None) -> str:
             raise MultigeoError(f"'{chosen}' cannot separate columns.", remedy, "separator")
         return separator
     sample, size = [], 0
-    for line in islice((line for line in lines if line.strip()), 120):
+    for line in islice(filter(str.strip, islice(lines, (header_row or 1) - 1, None)), 120):
         check_size(max(map(line.count, ",;\t")), 4 * MAX_COLUMNS, "separators on a line")
         sample.append(line[:100_000])
         size += len(line)
@@ -54,6 +54,8 @@ def _score(sample: list[str], separator: str) -> float:
     cells = [cell for row in body for cell in row]
     numbers, words = sum(map(is_number, cells)), sum(map(is_word, cells))
     named = any(len(row) == width and any(map(is_word, row)) for row in rows[: len(rows) // 2 + 1])
+    if separator == "\t" and count < len(body) and "\t\t" in sample[0].strip():
+        named = False  # runs of tabs line the columns up, and mark no gaps
     handicap = 0.35 if separator in (" ", ONE_COLUMN) else 0  # text often has spaces, and any file is one column
     return numbers / max(numbers + words, 1) + count / max(len(body), 1) / 2 + named / 2 - handicap
 
@@ -65,32 +67,23 @@ def split_at_spaces(line: str) -> list[str]:
 
 
 def delimited_rows(lines: list[str], separator: str) -> Iterator[Row]:
-    index = 0
-    while index < len(lines):
-        line = lines[index]
-        index += 1
-        if separator == " ":
-            yield index, split_at_spaces(line)
-        elif '"' not in line:
-            yield index, line.split(separator)
-        else:
-            cells, length = _quoted_row(lines, index - 1, separator)
-            yield index, cells
-            index += length - 1
+    if separator == " ":
+        return enumerate(map(split_at_spaces, lines), 1)
+    if not any('"' in line for line in lines):
+        return enumerate((line.split(separator) for line in lines), 1)
+    return _quoted_rows(lines, separator)
 
 
-def _quoted_row(lines: list[str], start: int, separator: str) -> tuple[list[str], int]:
-    """The cells of a row with quotes, and the number of lines that it takes."""
-    following = (lines[index] + "\n" for index in range(start, len(lines)))
-    reader = csv.reader(following, delimiter=separator, skipinitialspace=True, strict=True)
-    try:
-        return next(reader), reader.line_num
-    except csv.Error:
-        # Text after a closing quote is harmless. A quote left open would swallow the rows below it.
-        if lines[start].count('"') % 2 == 0 and len(lines[start]) < csv.field_size_limit():
-            return next(csv.reader([lines[start]], delimiter=separator, skipinitialspace=True)), 1
-        raise MultigeoError(
-            f"Line {start + 1:,} opens a quotation mark and does not close it: {quoted(lines[start])}.",
-            "Close or remove the quotation mark.",
-            "file",
-        ) from None
+def _quoted_rows(lines: list[str], separator: str) -> Iterator[Row]:
+    reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True, strict=True)
+    while (start := reader.line_num) < len(lines):
+        try:
+            cells = next(reader)
+        except csv.Error:
+            # Text after a closing quote is harmless. A quote left open would swallow the rows below it.
+            line = lines[start]
+            if reader.line_num > start + 1 or line.count('"') % 2 or len(line) >= csv.field_size_limit():
+                cause = f"Line {start + 1:,} opens a quotation mark and does not close it: {quoted(line)}."
+                raise MultigeoError(cause, "Close or remove the quotation mark.", "file") from None
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        yield start + 1, cells

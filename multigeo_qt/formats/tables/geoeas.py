@@ -7,7 +7,7 @@ from itertools import islice
 from multigeo_qt.core.errors import MultigeoError, counted, listed
 from multigeo_qt.formats.tables.cells import Cells, gather
 from multigeo_qt.formats.tables.delimited import split_at_spaces
-from multigeo_qt.formats.tables.notation import is_number, is_word, unguard_formula
+from multigeo_qt.formats.tables.notation import is_number, is_word, plain_text
 from multigeo_qt.formats.tables.reading import MAX_COLUMNS, Row, quoted
 
 _PADDING = " \t,;"  # a spreadsheet pads the head's lines with separators
@@ -18,7 +18,7 @@ _SPECIAL = re.compile(r"[,;*/'\"]")
 
 def read_geoeas(lines: list[str], notices: list[str]) -> tuple[Cells, tuple[str, ...]] | None:
     """The cells and the rest of the count line, or None if the lines are not laid out this way."""
-    filled = list(islice((index for index, line in enumerate(lines) if line.strip(_PADDING)), MAX_COLUMNS + 3))
+    filled = list(islice((index for index, line in enumerate(lines) if line.strip(_PADDING)), MAX_COLUMNS + 4))
     # The title may be blank, and then the count is the first line with anything on it.
     for rank in (1, 0):
         if rank >= len(filled) or filled[rank] == 0:
@@ -29,10 +29,20 @@ def read_geoeas(lines: list[str], notices: list[str]) -> tuple[Cells, tuple[str,
         width, extra = int(count[1]), tuple((count[2] or "").replace(",", " ").split())
         places = filled[rank + 1 : rank + 1 + width]
         labels = [lines[index].strip().rstrip(_PADDING) for index in places]
-        if len(labels) == width and _are_labels(labels, bool(extra)):
+        if len(labels) < width or not _are_labels(labels, bool(extra)):
+            continue
+        first_row = [lines[index] for index in filled[rank + 1 + width : rank + 2 + width]]
+        if not extra or _is_count_line(count[0], labels[0], first_row, width):
+            if len(last := _values(labels[-1], width)) > 1 and all(map(is_number, last)):
+                raise MultigeoError(
+                    f"This Geo-EAS file declares {width} columns, but line {places[-1] + 1:,} has values in place of "
+                    f"the last name: {quoted(labels[-1])}.",
+                    "Give each column a name on a line of its own, or correct the count below the title.",
+                    "file",
+                )
             columns, numbers = gather(_rows(lines, places[-1] + 1, width, notices), width)
             title = lines[filled[0]].strip().rstrip(_PADDING) if rank else ""
-            return Cells([unguard_formula(label) for label in labels], columns, numbers, title=title), extra
+            return Cells([plain_text(label) for label in labels], columns, numbers, title=title), extra
     return None
 
 
@@ -45,6 +55,13 @@ def _are_labels(labels: list[str], busy_count_line: bool) -> bool:
         return len(rows) < len(labels) / 2 and is_word(tokens[0][0])
     rows = [parts for parts in numbered if sum(map(is_number, parts)) > 1]
     return is_word(labels[0]) and len(rows) < len(labels) / 2
+
+
+def _is_count_line(line: str, label: str, first_row: list[str], width: int) -> bool:
+    """With more on it, the count line looks like a row of a plain table. But then the next line has its shape too."""
+    if any(line.count(mark) == label.count(mark) > 0 for mark in "\t,"):
+        return False
+    return any(len(values := _values(row, width)) == width and is_number(values[0]) for row in first_row)
 
 
 def _values(line: str, width: int) -> list[str]:

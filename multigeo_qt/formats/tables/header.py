@@ -7,7 +7,8 @@ from itertools import chain, islice
 
 from multigeo_qt.core.errors import MultigeoError, counted, listed
 from multigeo_qt.formats.tables.cells import Cells, gather
-from multigeo_qt.formats.tables.notation import is_number, is_word, unguard_formula
+from multigeo_qt.formats.tables.coordinates import is_x_name
+from multigeo_qt.formats.tables.notation import is_number, is_word, plain_text
 from multigeo_qt.formats.tables.reading import MAX_COLUMNS, Row, check_size, quoted
 
 _SAMPLE_ROWS = 200
@@ -47,7 +48,8 @@ def tabulate(rows: Iterable[Row], header_row: int | None, exact: bool, notices: 
         notices.append("The table has no line of column names.")
     else:
         names = _names(head[position][1], head[start:], exact)
-        if head[start:] and _is_units(head[start][1], numeric):
+        below = head[start : start + 1]
+        if below and (_is_units(below[0][1], numeric) or _names_follow(below, numeric)):
             units = [cell.strip().strip("-–—") and _unbracketed(cell.strip()) for cell in head[start][1]]
             notices.append(f"Line {head[start][0]:,} is read as the units of the columns.")
             start += 1
@@ -96,7 +98,7 @@ def _find_header(head: list[Row], numeric: set[int]) -> tuple[int | None, int]:
         # Names can be years or depths, but then the first ones are words.
         if words and (len(words) > numbers or is_word(judged[0])):
             named = len(words) > 1 or _filled(cells) > usual / 2
-            score = len(words) + min(_filled(cells), usual) - (len(cells) > width)
+            score = len(words) + min(_filled(cells), usual) - (len(cells) > width) + any(map(is_x_name, words))
             if named and score >= best_score and not (best == index - 1 and _is_units(cells, numeric)):
                 best, best_score = index, score
         elif numbers and _filled(cells) > usual / 2:
@@ -115,7 +117,7 @@ def _names_follow(rows: list[Row], numeric: set[int]) -> bool:
 
 
 def _names(cells: list[str], below: list[Row], spaced: bool) -> list[str]:
-    names = [unguard_formula(cell.strip()) for cell in cells]
+    names = [plain_text(cell) for cell in cells]
     widths = {len(row) for _, row in below}
     if names[0] == "#" and widths == {len(names) - 1}:
         return names[1:]
@@ -126,6 +128,8 @@ def _names(cells: list[str], below: list[Row], spaced: bool) -> list[str]:
 
 def _is_units(cells: list[str], numeric: set[int]) -> bool:
     judged = [cell.strip() for position, cell in enumerate(cells) if position in numeric and cell.strip()]
+    if len(judged) > 1 and {cell.strip() for cell in cells} <= {"", "-", "–", "—"}:
+        return True
     words = [cell for cell in judged if is_word(cell)]
     units = sum(_UNIT.fullmatch(word) is not None for word in words)
     return units > 0 and units >= len(words) / 2 and not any(is_number(cell) and cell != "1" for cell in judged)

@@ -1,6 +1,7 @@
 """Column names: making them distinct, finding them, and what they say about a column."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from multigeo_qt.core.errors import MultigeoError, listed, suggest
@@ -14,11 +15,11 @@ _LABEL = re.compile(rf"(?:(?:{_LABEL_WORDS})[\W_]*){{1,3}}|.*[\W_](?:id|name|cod
 
 
 def folded(name: str) -> str:
-    return " ".join(name.split()).casefold()
+    return unicodedata.normalize("NFC", " ".join(name.split())).casefold()
 
 
 def is_label(name: str) -> bool:
-    """Whether the name is that of an identifier or a remark, not of a measurement. NO and No may be either."""
+    """Whether the name is that of an identifier or a remark, not of a measurement. NO is nitric oxide."""
     return name != "NO" and _LABEL.fullmatch(name) is not None
 
 

@@ -1,6 +1,7 @@
 """How a single cell spells a number, a missing value or a detection limit."""
 
 import re
+import unicodedata
 
 _MISSING = (
     "na|n/a|n.a.|n.a|#n/a|#na|<na>|nan|-nan|null|none|nil|miss|missing|nodata|no data|no_data|nd|n.d.|n.d|n/d|ns|n.s."
@@ -28,6 +29,8 @@ _PLAIN = {decimal: str.maketrans(decimal + "−–dDqQ", ".--eeee", other + _SPA
 
 
 def to_number(cell: str, decimal: str, fortran: bool = False) -> float | None:
+    if cell.isascii() and cell.replace(decimal, "", 1).isdigit():  # the usual case, without the cost of a pattern
+        return float(cell.replace(",", "."))
     if NUMBER[decimal].fullmatch(cell):
         return float(cell.translate(_PLAIN[decimal]))
     if cell.lower().lstrip("+-") in ("inf", "infinity"):
@@ -63,5 +66,7 @@ def guard_formula(text: str) -> str:
     return "'" + text if _FORMULA.match(text) else text
 
 
-def unguard_formula(text: str) -> str:
+def plain_text(cell: str) -> str:
+    """The cell without padding or the guard against formulas, and with its accents in one form."""
+    text = unicodedata.normalize("NFC", cell.strip())
     return text[1:] if text.startswith("'") and _FORMULA.match(text, 1) else text

@@ -54,7 +54,7 @@ def read_table(path: Path, layout: Layout = _DETECT) -> Reading:
         (cells, extra), kind = geoeas, "Geo-EAS table"
         found = Layout(encoding, decimal=layout.decimal)
     else:
-        separator = choose_separator(lines, layout.separator)
+        separator = choose_separator(lines, layout.separator, layout.header_row)
         cells, header_row = tabulate(delimited_rows(lines, separator), layout.header_row, separator == " ", notices)
         found = Layout(encoding, None if separator == ONE_COLUMN else separator, layout.decimal, None, header_row)
         parts = "one column" if separator == ONE_COLUMN else f"separated by {SEPARATORS.get(separator, separator)}"
@@ -107,10 +107,7 @@ def _convert(
     units = dict(enumerate(cells.units))
     names = distinct_names([cells.names[index] for index in kept], notices)
     cells = replace(cells, names=names, columns=[cells.columns[index] for index in kept])
-    if layout.decimal:
-        marks = [layout.decimal] * len(names)
-    else:
-        marks = decimal_marks(cells, layout.separator, spreadsheet, notices)
+    marks = decimal_marks(cells, layout, spreadsheet, notices)
     readers = [
         ColumnReader(name, cells.lines, mark, fortran, spreadsheet, notices)
         for name, mark in zip(names, marks, strict=True)

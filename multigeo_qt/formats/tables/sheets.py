@@ -9,13 +9,17 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from multigeo_qt.core.errors import MultigeoError, listed, suggest
+from multigeo_qt.formats.tables.cells import TYPED
 from multigeo_qt.formats.tables.names import folded
+from multigeo_qt.formats.tables.notation import guard_formula
 from multigeo_qt.formats.tables.reading import MAX_BYTES, MAX_COLUMNS, Row, check_size
 
 ZIP_MARK, OLE_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 MAX_SHEET_CELLS = 20_000_000
 _SPAN = "cells between the first and the last filled cell of a sheet"
 _CELL_ADDRESS = re.compile(rb"""<(?:\w+:)?c [^<>]{0,80}?\br=["']([A-Za-z]+)([0-9]{1,12})["'][^<>/]{0,200}>""")
+_ODS_TAG = re.compile(rb"<table:(?:covered-)?table(-row|-cell|)(?=[\s/>])([^<>]*)")
+_ODS_REPEAT = re.compile(rb"""-repeated=["']([0-9]{1,12})""")
 
 
 @dataclass(frozen=True)
@@ -73,7 +77,10 @@ def _text(cell: object) -> str:
         return str(cell).upper()
     if isinstance(cell, datetime.datetime):
         return cell.isoformat(" ").removesuffix(" 00:00:00")
-    return str(cell).replace("\0", "")
+    text = str(cell).replace("\0", "")
+    if text.startswith("'"):
+        text = guard_formula(text)  # in a sheet the apostrophe is part of the text, so it must survive reading
+    return text + TYPED if "." in text or "," in text else text
 
 
 @contextmanager
@@ -105,12 +112,31 @@ def _inspect_archive(data: bytes) -> str:
         for member in members:
             # Reading to the end also verifies the size that the archive declares.
             content = archive.read(member)
-            if member.filename.endswith(".xml"):
-                _check_span(content)
+            if member.filename == "content.xml":
+                _check_ods_span(content)
+            elif member.filename.endswith(".xml"):
+                _check_xlsx_span(content)
     return "Excel workbook" if "xl/workbook.xml" in names else "OpenDocument spreadsheet"
 
 
-def _check_span(content: bytes) -> None:
+def _check_ods_span(content: bytes) -> None:
+    """One element can stand for a million rows. Empty ones cost nothing until a value follows them."""
+    rows = columns = width = 0
+    for tag in _ODS_TAG.finditer(content):
+        kind, attributes = tag.groups()
+        repeat = int(found[1]) if (found := _ODS_REPEAT.search(attributes)) else 1
+        if not kind:
+            rows = width = 0
+        elif kind == b"-row":
+            rows, columns = rows + repeat, 0
+        else:
+            columns += repeat
+            if b"value" in attributes:
+                width = max(width, columns)
+                check_size(rows * width, MAX_SHEET_CELLS, _SPAN)
+
+
+def _check_xlsx_span(content: bytes) -> None:
     """A sheet is loaded as a full rectangle, so one far-off cell can ask for gigabytes."""
     rows, letters = 0, {b"A"}
     for start in range(0, len(content), 4_000_000):
