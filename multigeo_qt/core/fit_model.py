@@ -19,6 +19,7 @@ CANDIDATES = (
     (("nugget", "exponential"), 0.95),
     (("nugget", "spherical", "spherical"), 0.8),
 )
+NEGLIGIBLE = 1e-5  # of the variograms' own sum of squares: no eye could see such a gain
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ def choose_model(fitter: SillFitter, progress: Progress = no_progress) -> Model:
         models.append(fit_model(fitter, wanted, part_of(progress, n / len(CANDIDATES), (n + 1) / len(CANDIDATES))))
     best = models[0]
     for model, (_, share) in zip(models, CANDIDATES, strict=True):
-        if fitter.misfit(model) < share * fitter.misfit(best):
+        if fitter.misfit(model) + NEGLIGIBLE * fitter.total_squares < share * fitter.misfit(best):
             best = model
     return best
 

@@ -30,6 +30,7 @@ class SillFitter:
         filled = variograms.pairs > 0
         self._weights = WEIGHTS[weights](variograms.pairs, np.where(filled, variograms.distance, 1.0)) * filled
         self._observed = variograms.value / self._units
+        self.total_squares = float((self._weights * self._observed**2).sum())
 
     def misfit(self, model: Model) -> float:
         """The sum of weight * ((experimental - model) / (s_i * s_j))² over classes and ordered pairs of variables."""

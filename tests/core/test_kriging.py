@@ -1,0 +1,143 @@
+"""Cokriging against the textbook system, and against the laws that it must obey."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from multigeo_qt.core import kriging, tiles
+from multigeo_qt.core.errors import MultigeoError
+from multigeo_qt.core.grid import Grid
+from multigeo_qt.core.kriging import Blank, Neighbourhood, all_data
+from multigeo_qt.core.model import Model
+from multigeo_qt.core.shapes import Shape
+from multigeo_qt.core.sites import Sites
+from tests.support import random_model, random_samples
+
+ALL, NEAREST, WITHIN = Neighbourhood(), Neighbourhood(6), Neighbourhood(None, 4.0)
+every_neighbourhood = pytest.mark.parametrize("neighbourhood", [ALL, NEAREST, WITHIN, Neighbourhood(5, 3.0)], ids=str)
+
+
+def textbook(model, points, values, target, neighbourhood):
+    """Ordinary cokriging in variogram form, as in Parkin et al. (2001), section 2.2.2."""
+    apart, used = np.linalg.norm(points - target, axis=1), []
+    for variable, column in enumerate(values.T):
+        near = [a for a in np.argsort(apart) if np.isfinite(column[a]) and apart[a] <= (neighbourhood.radius or np.inf)]
+        used += [(a, variable) for a in near[: neighbourhood.count]]
+    if not used or used[0][1] != 0:
+        return np.nan, np.nan
+    at, of = np.array(used).T
+
+    def gamma(offsets, first, second):
+        units = [shape.variogram(np.linalg.norm(shape.reduce(offsets), axis=-1)) for shape in model.shapes]
+        return sum(unit * sills[first, second] for unit, sills in zip(units, model.sills, strict=True))
+
+    drift = 1.0 * (of[:, None] == np.unique(of))
+    inner = gamma(points[at, None] - points[at], of[:, None], of)
+    left = np.block([[inner, drift], [drift.T, np.zeros((drift.shape[1],) * 2)]])
+    right = np.concatenate([gamma(points[at] - target, of, 0), np.unique(of) == 0])
+    solution = np.linalg.solve(left, right)
+    return solution[: len(at)] @ values[at, of], solution @ right
+
+
+def run(model, points, values, targets, neighbourhood=ALL):
+    found = kriging.estimate(model, Sites.gather(points, values), targets, neighbourhood)
+    return np.column_stack([found.estimate, found.variance])
+
+
+def problem(seed, count=3, dimensions=2):
+    rng = np.random.default_rng(seed)
+    model = random_model(rng, count, dimensions)
+    return model, *random_samples(rng, count, dimensions=dimensions), rng.uniform(-1, 11, (90, dimensions))
+
+
+@every_neighbourhood
+@pytest.mark.parametrize(("count", "dimensions"), [(1, 2), (3, 2), (2, 3)])
+def test_equals_the_textbook_system(neighbourhood, count, dimensions, monkeypatch):
+    monkeypatch.setattr(all_data, "BLOCK", 16)
+    model, points, values, targets = problem(count, count, dimensions)
+    targets[:10] = points[:10]
+    expected = [textbook(model, points, values, target, neighbourhood) for target in targets]
+    np.testing.assert_allclose(run(model, points, values, targets, neighbourhood), expected, atol=1e-8)
+
+
+@pytest.mark.parametrize("exponent", [0.3, 1.0, 1.9])
+@pytest.mark.parametrize("neighbourhood", [ALL, NEAREST], ids=str)
+def test_a_model_without_a_sill(exponent, neighbourhood):
+    model, points, values, targets = problem(7, 2, 3)
+    model = replace(model, shapes=(Shape("nugget"), Shape("power", (2.0, 1.0, 0.5), 20.0, exponent)))
+    expected = [textbook(model, points, values, target, neighbourhood) for target in targets]
+    np.testing.assert_allclose(run(model, points, values, targets, neighbourhood), expected, rtol=1e-7)
+
+
+@every_neighbourhood
+@pytest.mark.parametrize("whole_sample", [False, True])
+def test_fast_leave_one_out_equals_brute_force(neighbourhood, whole_sample):
+    model, points, values, _ = problem(8)
+    values[np.flatnonzero(np.isfinite(values[:, 0]))[0], 2], values[1:, 2] = 1.0, np.nan
+    sites = Sites.gather(points, values)
+    found = kriging.cross_validate(model, sites, neighbourhood, whole_sample)
+    for a in np.flatnonzero(np.isfinite(values[:, 0])):
+        rest, site = values.copy(), sites.site_of_sample[a]
+        rest[a, : None if whole_sample else 1] = np.nan
+        expected = textbook(model, points, rest, points[a], neighbourhood)
+        np.testing.assert_allclose([found.estimate[site], found.variance[site]], expected, atol=1e-8)
+
+
+@every_neighbourhood
+def test_unchanged_by_shifts_units_and_row_order(neighbourhood):
+    model, points, values, targets = problem(9)
+    units, order = np.array([1e-5, 1.0, 1e4]), np.random.default_rng(0).permutation(len(points))
+    other = replace(model.with_range(1, 1000 * model.shapes[1].ranges[0]), sills=model.sills * np.outer(units, units))
+    wider = Neighbourhood(neighbourhood.count, neighbourhood.radius and 1000 * neighbourhood.radius)
+    found = run(other, 1000 * points[order] + 1e7, values[order] * units, 1000 * targets + 1e7, wider)
+    np.testing.assert_allclose(found / [1e-5, 1e-10], run(model, points, values, targets, neighbourhood), rtol=1e-7)
+
+
+def test_exact_at_a_sample_that_a_node_misses_by_rounding():
+    model, points, values, _ = problem(10)
+    points[0], values[0, 0] = (0.3, 0.7), 42.0
+    grid = Grid((0.0, 0.0), (0.1, 0.1), (10, 10))
+    assert tuple(grid[73:74][0]) != (0.3, 0.7)
+    np.testing.assert_allclose(run(model, points, values, grid)[73], [42, 0], atol=1e-9)
+
+
+def test_secondary_variables_never_raise_the_variance():
+    model, points, values, targets = problem(11)
+    known = np.isfinite(values[:, 0])
+    alone = run(model.select(["A"]), points[known], values[known, :1], targets)
+    assert (run(model, points, values, targets)[:, 1] <= alone[:, 1] + 1e-12).all()
+
+
+def test_results_do_not_depend_on_the_number_of_threads(monkeypatch):
+    model, points, values, _ = problem(12)
+    grid = Grid((0.0, 0.0), (0.1, 0.1), (100, 90))
+    found = []
+    for threads in (1, 3):
+        monkeypatch.setattr(tiles, "thread_count", lambda threads=threads: threads)
+        found.append(run(model, points, values, grid, NEAREST))
+    np.testing.assert_array_equal(*found)
+
+
+def test_a_blank_has_its_reason():
+    model, points, values, _ = problem(13)
+    found = kriging.estimate(model, Sites.gather(points, values), np.array([[5.0, 5.0], [99.0, 99.0]]), WITHIN)
+    assert found.blank.tolist() == [Blank.NO, Blank.NO_PRIMARY]
+    assert np.isnan(found.estimate).tolist() == [False, True]
+
+
+@pytest.mark.parametrize("neighbourhood", [ALL, Neighbourhood(20)], ids=str)
+def test_a_singular_system_is_refused_with_its_cause(neighbourhood):
+    points, values = random_samples(np.random.default_rng(14), 2, missing=0)
+    smooth = Model(("A",), (Shape("gaussian", (500.0,)),), np.ones((1, 1, 1)))
+    with pytest.raises(MultigeoError, match="nugget"):
+        run(smooth, points, values[:, :1], np.ones((3, 2)), neighbourhood)
+    twins = Model(("A", "B"), (Shape("spherical", (5.0,)),), np.ones((1, 2, 2)))
+    with pytest.raises(MultigeoError, match="exact combination"):
+        run(twins, points, values, np.ones((3, 2)), neighbourhood)
+
+
+def test_all_of_too_many_data_are_refused():
+    points = np.random.default_rng(15).random((kriging.MAX_ALL_DATA + 1, 2))
+    with pytest.raises(MultigeoError, match=r"GB.*moving neighbourhood"):
+        run(problem(0, 1)[0], points, points[:, :1], np.ones((1, 2)))

@@ -1,0 +1,28 @@
+"""What several test modules share."""
+
+from pathlib import Path
+
+import numpy as np
+
+from multigeo_qt.core.model import Model
+from multigeo_qt.core.shapes import Shape
+
+DATA = Path(__file__).parent / "data"
+SMALL_GRID = {"grid": {"origin": [1.0, 1.0], "step": [0.5, 0.8], "count": [7, 5]}}
+
+
+def random_model(rng, count, dimensions=2):
+    shapes = (
+        Shape("nugget"),
+        Shape(str(rng.choice(["spherical", "exponential", "cubic"])), tuple(rng.uniform(2, 6, dimensions)), 35.0),
+    )
+    roots = rng.normal(size=(2, count, count + 1))
+    return Model(tuple("ABCDEFGH"[:count]), shapes, roots @ roots.swapaxes(1, 2))
+
+
+def random_samples(rng, count, size=30, dimensions=2, missing=0.25):
+    """Simulated heterotopic samples in a box of side 10."""
+    values = rng.normal(5, 2, (size, count))
+    values[rng.random(values.shape) < missing] = np.nan
+    keep = np.isfinite(values).any(axis=1)
+    return rng.uniform(0, 10, (size, dimensions))[keep], values[keep]

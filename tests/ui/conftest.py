@@ -1,0 +1,22 @@
+import gc
+
+import pytest
+
+from tests.ui.user import User
+
+
+@pytest.fixture
+def user(qtbot, tmp_path, monkeypatch):
+    gc.disable()  # as in the application: a collection on a worker would destroy Qt objects there
+    made = User(qtbot, tmp_path, monkeypatch)
+    yield made
+    made.quit()
+    gc.enable()
+    gc.collect()
+
+
+@pytest.fixture
+def on_jura(user):
+    """A user who has opened the Jura example."""
+    user.menu("FILE", "Open an example", "Jura")
+    return user
