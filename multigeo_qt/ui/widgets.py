@@ -7,6 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QToolButton, QWidget
 
+from ..bundled import RESOURCES
+
 # Translucent colours and the palette's own roles read well in light and dark themes alike.
 STYLE_SHEET = """
 QPushButton[primary="true"] { background: #0b6fb0; color: white; border: none; border-radius: 4px; padding: 6px 14px; }
@@ -16,7 +18,9 @@ Banner { border-radius: 4px; }
 Banner[tone="notice"] { background: rgba(11, 111, 176, 36); }
 Banner[tone="warning"] { background: rgba(230, 159, 0, 56); }
 Banner[tone="problem"] { background: rgba(213, 60, 30, 50); }
-"""
+QTabBar::close-button { image: url("CLOSE_ICON"); }
+QTabBar::close-button:hover { background: rgba(128, 128, 128, 60); border-radius: 3px; }
+""".replace("CLOSE_ICON", (RESOURCES / "close.svg").as_posix())
 
 
 def one_line(text: str) -> str:

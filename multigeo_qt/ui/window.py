@@ -118,6 +118,8 @@ class MainWindow(QMainWindow):
         self.resize(self.screen().availableSize().boundedTo(QSize(1360, 820)))
         if isinstance(geometry := self.controller.preferences.settings.value("geometry"), QByteArray):
             self.restoreGeometry(geometry)
+        elif self.screen().availableSize().height() < 900:
+            self.setWindowState(Qt.WindowState.WindowMaximized)
 
     def _connect(self) -> None:
         self.controller.opened.connect(self._job_opened)

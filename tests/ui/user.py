@@ -26,7 +26,7 @@ class User:
         preferences.jobs_folder = self.folder / "JOBS"
         self.window = MainWindow(preferences)
         self.window.resize(1366, 730)
-        self.window.show()
+        self.window.showNormal()
         self.qtbot.waitExposed(self.window)
 
     def quit(self):

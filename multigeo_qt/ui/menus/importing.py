@@ -55,7 +55,7 @@ class TableFileForm(Form):
         ticks = Ticks(self._proposed, lambda: list(self._proposed()), most_rows=5)
         self.add("_codes", "Codes that mean missing", ticks, wide=True, when=lambda: bool(self._proposed()))
         tip = "Numbers or words, with spaces between. They count as missing in every column but the coordinates."
-        self.add("_missing", "Other codes", Text(placeholder="for missing values"), tip=tip)
+        self.add("_missing", "Also missing", Text(placeholder="codes, such as -1 lost"), tip=tip)
         self.add("below_limit", "Read <0.5 as", Choice(_BELOW_LIMIT), when=self._has_censored)
         self.add("_distance_unit", "Coordinate unit", Text(placeholder="such as m"), rare=True)
         self.add("_value_unit", "Unit of values", Text(placeholder="such as mg/kg"), rare=True)
