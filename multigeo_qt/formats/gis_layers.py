@@ -1,0 +1,132 @@
+"""Reading a layer of shapes with their attributes from a shapefile, a GeoPackage or GeoJSON."""
+
+import re
+import shutil
+import sqlite3
+import struct
+import tempfile
+import warnings
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from multigeo_qt.core.errors import MultigeoError, listed
+from multigeo_qt.formats.gis_crs import declared_crs, sidecar_crs
+from multigeo_qt.formats.gis_files import beside, file_access, file_kind, library, refusal
+from multigeo_qt.formats.gis_geojson import Fields, read_geojson
+from multigeo_qt.formats.table import Column
+
+LAYER_FORMATS = {"shapefile": "Shapefile", "geopackage": "GeoPackage", "geojson": "GeoJSON"}
+_SPATIAL_INDEX = re.compile(r'CREATE VIRTUAL TABLE\s+(?:"[^"]*"|\'[^\']*\'|\w+)\s+USING\s+rtree\s*\(', re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    shapes: NDArray[Any]  # shapely geometries, None where a feature has none
+    columns: list[Column]
+    crs: str
+    description: str
+
+
+def read_layer(path: Path, wanted: str, notices: list[str]) -> Layer:
+    """`wanted` is "point" or "polygon", and chooses among a GeoPackage's layers."""
+    kind = file_kind(path)
+    if kind not in LAYER_FORMATS:
+        raise refusal(f"'{path.name}' is not a shapefile, a GeoPackage or GeoJSON.", "Choose a file in one of these.")
+    with file_access(path, "read"):
+        if kind == "geojson":
+            shapes, fields, crs = read_geojson(path, notices)
+        else:
+            # Under a plain name in a folder of its own, the file can lead GDAL to nothing else.
+            with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+                if kind == "shapefile":
+                    shapes, fields, _ = _read(_copy_shapefile(path, Path(folder), notices), None, path, notices)
+                    crs = sidecar_crs(path, notices)
+                else:
+                    copy = Path(shutil.copyfile(path, Path(folder) / "layer.gpkg"))
+                    shapes, fields, crs = _read(copy, _choose_layer(copy, wanted, notices), path, notices)
+    return Layer(shapes, [_column(name, values) for name, values in fields], crs, LAYER_FORMATS[kind])
+
+
+@contextmanager
+def gdal_messages(failure: str, notices: list[str]) -> Iterator[None]:
+    """Turns GDAL's warnings into notices, and its errors, which have no common class, into a refusal."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("ignore")
+        warnings.simplefilter("always", RuntimeWarning)
+        try:
+            yield
+        except MultigeoError:
+            raise
+        except Exception as error:
+            raise refusal(f"{failure}: {str(error.__cause__ or error)[:200].rstrip('.')}.") from error
+    notices += [f"The GIS library remarks: {text}" for text in dict.fromkeys(str(w.message) for w in caught[:5])]
+
+
+def _read(copy: Path, layer: str | None, path: Path, notices: list[str]) -> tuple[NDArray[Any], Fields, str]:
+    import shapely
+
+    raw = library("pyogrio.raw", "Reading a shapefile or a GeoPackage")
+    with gdal_messages(f"'{path.name}' is damaged", notices):
+        meta, _, shapes, values = raw.read(copy, layer=layer, datetime_as_string=True)
+        shapes = shapely.from_wkb(shapes, on_invalid="fix")
+        return shapes, list(zip(meta["fields"], values, strict=True)), declared_crs(meta["crs"] or "", notices)
+
+
+def _copy_shapefile(path: Path, folder: Path, notices: list[str]) -> Path:
+    if path.suffix.lower() == ".shx":
+        raise refusal(f"'{path.name}' is only the index of a shapefile.", "Choose the .shp file.")
+    parts = {".shp": path} | {suffix: found for suffix in (".shx", ".dbf", ".cpg") if (found := beside(path, suffix))}
+    if ".shx" not in parts:
+        remedy = "Keep the .shp, .shx, .dbf and .prj files together in one folder."
+        raise refusal(f"The shapefile lacks its index, '{path.stem}.shx'.", remedy)
+    if ".dbf" not in parts:
+        notices.append(f"There is no '{path.stem}.dbf' beside the shapefile, so its shapes have no names or values.")
+    for suffix, part in parts.items():
+        if suffix != ".cpg" and _declared_size(part, suffix) > part.stat().st_size:
+            raise refusal(f"'{part.name}' is cut short: its header announces more than the file holds.")
+        shutil.copyfile(part, folder / f"layer{suffix}")
+    return folder / "layer.shp"
+
+
+def _declared_size(part: Path, suffix: str) -> int:
+    with part.open("rb") as file:
+        head = file.read(28).ljust(28, b"\xff")
+    if suffix != ".dbf":
+        return 2 * int.from_bytes(head[24:], "big")
+    rows, start, width = struct.unpack_from("<IHH", head, 4)
+    return int(start + rows * width)
+
+
+def _choose_layer(path: Path, wanted: str, notices: list[str]) -> str:
+    """Only stored tables qualify: a view or a virtual table is a program, which might run for ever or open files."""
+    try:
+        with closing(sqlite3.connect(path)) as base:
+            schema = base.execute("SELECT name, sql, rootpage FROM sqlite_master WHERE type IN ('table', 'view')")
+            computed = {str(name).lower(): str(sql) for name, sql, page in schema if not page}
+            for name, sql in computed.items():
+                plain_view = sql.upper().startswith("CREATE VIEW") and not name.startswith(("gpkg", "rtree"))
+                if not plain_view and not _SPATIAL_INDEX.match(sql):
+                    cause = f"The GeoPackage computes its table '{name}' when opened, which is not allowed here."
+                    raise refusal(cause, "Export the layer to a new GeoPackage.")
+            rows = base.execute("SELECT table_name, geometry_type_name FROM gpkg_geometry_columns").fetchall()
+    except (sqlite3.Error, UnicodeError) as error:
+        raise refusal("The file is a data base, but not a GeoPackage with shapes, or it is damaged.") from error
+    layers = {str(name): str(kind).lower() for name, kind in rows if str(name).lower() not in computed}
+    if not layers:
+        raise refusal("The GeoPackage stores no layer of shapes.", "Export the layer to a new GeoPackage.")
+    chosen = min(layers, key=lambda name: (wanted not in layers[name], layers[name] != "geometry"))
+    if others := [f"'{name}'" for name, _ in rows if name != chosen]:
+        notices.append(f"The layer '{chosen}' was read, and not {listed(others)}. For another, export it on its own.")
+    return chosen
+
+
+def _column(name: str, values: NDArray[Any]) -> Column:
+    if values.dtype.kind in "biuf":
+        return Column(name, values.astype(np.float64))
+    return Column(name, np.array(["" if value is None else str(value) for value in values], dtype=object))
