@@ -36,9 +36,8 @@ def _by_row(points: Floats, values: Floats) -> Floats:
 def _gaps(sites: Floats) -> Floats:
     tree = search_tree(sites)
     gaps = np.empty(len(sites))
-    gaps[tree.indices] = tree.query(sites[tree.indices], k=2)[0][
-        :, 1
-    ]  # in the tree's order, which is kind to the cache
+    # Asking in the tree's own order is kind to the cache.
+    gaps[tree.indices] = tree.query(sites[tree.indices], k=2)[0][:, 1]
     return gaps
 
 
@@ -180,8 +179,9 @@ def polygon_weights(points: Floats, boundary: Any = None) -> Floats:
             return _by_row(points[:, :2], np.ones(len(site)))
         flat = _flattened(sites)
         outer = sites[[flat.argmin(), flat.argmax()]] if flat.shape[1] == 1 else sites
-        hull = shapely.linestrings(outer).convex_hull
-        boundary = hull.buffer(propose_cell(sites) / 2, cap_style="square", join_style="mitre", mitre_limit=1.5)
+        margin = propose_cell(sites) / 2
+        hull = shapely.LineString(outer).convex_hull.simplify(1e-6 * margin)  # a side of no length has no mitre
+        boundary = hull.buffer(margin, cap_style="square", join_style="mitre", mitre_limit=1.5)
     elif not boundary.is_valid or not boundary.area > 0:
         raise MultigeoError("The boundary crosses itself or encloses no area.", "Draw it again.", "boundary")
     elif not shapely.intersects_xy(boundary, *sites.T).any():
@@ -189,15 +189,17 @@ def polygon_weights(points: Floats, boundary: Any = None) -> Floats:
         raise MultigeoError("No sample lies inside the boundary.", remedy, "boundary")
     extent = np.vstack([sites, np.reshape(boundary.bounds, (2, 2))])
     centre, radius = (extent.min(axis=0) + extent.max(axis=0)) / 2, np.hypot(*np.ptp(extent, axis=0)) / 2
-    areas, owner = _voronoi_areas(
-        (sites - centre) / radius, shapely.transform(boundary, lambda xy: (xy - centre) / radius)
-    )
-    weights = areas[owner[site]] / np.bincount(owner[site])[owner[site]]
+    sites = (sites - centre) / radius
+    # Sites that all but coincide would derail the triangulation, so they are rounded together or apart.
+    sites, merged = distinct_places(np.where(_gaps(sites)[:, None] < 1e-6, sites.round(6), sites))
+    site = merged[site]
+    areas = _voronoi_areas(sites, shapely.transform(boundary, lambda xy: (xy - centre) / radius))
+    weights = (areas / np.bincount(site))[site]
     return _by_row(points[:, :2], weights / weights.mean())
 
 
-def _voronoi_areas(sites: Floats, boundary: Any) -> tuple[Floats, Ints]:
-    """Within the unit circle. Also whose polygon each site has: sites too close to tell apart share one."""
+def _voronoi_areas(sites: Floats, boundary: Any) -> Floats:
+    """Of sites and a boundary that lie within the unit circle."""
     import shapely
     from scipy.spatial import Delaunay
 
@@ -216,7 +218,8 @@ def _voronoi_areas(sites: Floats, boundary: Any) -> tuple[Floats, Ints]:
 
     # Only polygons that may cross the boundary are built.
     outline = shapely.multilinestrings(shapely.get_parts(shapely.boundary(shapely.get_parts(boundary.buffer(0)))))
-    shapely.prepare([boundary, outline])
+    shapely.prepare(boundary)
+    shapely.prepare(outline)
     crosses = np.zeros(len(nodes), bool)
     for start in range(0, len(sites), _CHUNK):
         part = slice(start, min(start + _CHUNK, len(sites)))
@@ -229,8 +232,7 @@ def _voronoi_areas(sites: Floats, boundary: Any) -> tuple[Floats, Ints]:
     vertices = centres[triangle[order]]
     polygons = shapely.convex_hull(shapely.multipoints(np.c_[vertices.real, vertices.imag], indices=polygon[order]))
     areas[cut] = shapely.area(shapely.intersection(polygons, boundary))
-
-    owner, has_polygon = np.arange(len(sites)), reach[: len(sites)] > 0
-    if not has_polygon.all():
-        owner[~has_polygon] = owner[has_polygon][search_tree(sites[has_polygon]).query(sites[~has_polygon])[1]]
-    return areas, owner
+    if not (reach.all() and math.isclose(areas.sum(), boundary.area, rel_tol=1e-5)):
+        cause = "The sites lie too close together, for so large an area, to draw their polygons."
+        raise MultigeoError(cause, "Look for a mistyped coordinate, or use cell weights.", "boundary")
+    return areas[: len(sites)]

@@ -148,7 +148,7 @@ def join(
             f"The tables give different values of {listed(differing)} at the same site, so {_rows(contradicts)} of the "
             "second table went to the end instead. If these are different variables, rename one and join again."
         )
-    if (unplaced := ~np.isfinite(points).all(axis=1)).any():
+    if (unplaced := np.asarray(~np.isfinite(points).all(axis=1))).any():
         notices.append(f"For lack of coordinates, {_rows(unplaced)} of the second table went to the end.")
     paired &= ~contradicts
     appended = int((~paired).sum())
