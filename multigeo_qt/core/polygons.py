@@ -111,6 +111,12 @@ def _within(rings: Sequence[Floats], x: Floats, y: Floats, margin: float) -> Boo
     return np.asarray(odd | on_edge)
 
 
+def union_shape(polygons: Sequence[Polygon]) -> Shape:
+    import shapely
+
+    return shapely.union_all([polygon.shape for polygon in polygons])
+
+
 def convex_hull(points: Floats) -> Polygon:
     import shapely
 

@@ -20,6 +20,7 @@ from multigeo_qt.formats.gis_crs import declared_crs, sidecar_crs
 from multigeo_qt.formats.gis_files import beside, file_access, file_kind, library, refusal
 from multigeo_qt.formats.gis_geojson import Fields, read_geojson
 from multigeo_qt.formats.table import Column
+from multigeo_qt.formats.tables.decoding import decode
 
 LAYER_FORMATS = {"shapefile": "Shapefile", "geopackage": "GeoPackage", "geojson": "GeoJSON"}
 _SPATIAL_INDEX = re.compile(r'CREATE VIRTUAL TABLE\s+(?:"[^"]*"|\'[^\']*\'|\w+)\s+USING\s+rtree\s*\(', re.IGNORECASE)
@@ -47,6 +48,7 @@ def read_layer(path: Path, wanted: str, notices: list[str]) -> Layer:
                 if kind == "shapefile":
                     shapes, fields, _ = _read(_copy_shapefile(path, Path(folder), notices), None, path, notices)
                     crs = sidecar_crs(path, notices)
+                    fields = fields if beside(path, ".cpg") else _recoded(fields, notices)
                 else:
                     copy = Path(shutil.copyfile(path, Path(folder) / "layer.gpkg"))
                     shapes, fields, crs = _read(copy, _choose_layer(copy, wanted, notices), path, notices)
@@ -92,6 +94,28 @@ def _copy_shapefile(path: Path, folder: Path, notices: list[str]) -> Path:
             raise refusal(f"'{part.name}' is cut short: its header announces more than the file holds.")
         shutil.copyfile(part, folder / f"layer{suffix}")
     return folder / "layer.shp"
+
+
+def _recoded(fields: Fields, notices: list[str]) -> Fields:
+    """Told no encoding, GDAL takes Latin-1. That keeps the bytes, so the guess made for tables can be made here."""
+    texts = {name for name, _ in fields} | {
+        str(text) for _, values in fields if values.dtype == object for text in values
+    }
+    foreign = sorted(text for text in texts if not text.isascii())
+    try:
+        encoding = decode(" ".join(foreign).encode("latin-1"), None, [])[1]
+        right = {text: text.encode("latin-1").decode(encoding) for text in foreign}
+    except (UnicodeError, MultigeoError):  # the .dbf file named its code page itself
+        return fields
+    if encoding != "UTF-8":
+        notices.append(f"The shapefile has no .cpg file to state its encoding, and was read as {encoding}.")
+    return [
+        (
+            right.get(name, name),
+            np.array([right.get(v, v) for v in values], object) if values.dtype == object else values,
+        )
+        for name, values in fields
+    ]
 
 
 def _declared_size(part: Path, suffix: str) -> int:

@@ -41,7 +41,9 @@ def write_layer(
         guess = "will take the coordinates for degrees" if format == "geojson" else "will ask for one"
         notices.append(f"No coordinate system is set, so a GIS {guess}.")
     elif format == "geojson" and not crs.startswith("EPSG:"):
-        shapes = shapely.transform(shapes, lambda x, y, *z: (*project(x, y, crs, WGS84), *z), None, interleaved=False)
+        shapes = shapely.transform(
+            shapes, lambda x, y, *z: (*project(x, y, crs, WGS84), *z), include_z=None, interleaved=False
+        )
         notices.append(f"GeoJSON cannot name {crs_label(crs)}, so the shapes were converted to WGS 84 degrees.")
         crs = WGS84
     elif format == "geojson" and crs != WGS84:

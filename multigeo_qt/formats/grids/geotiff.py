@@ -1,8 +1,10 @@
 """GeoTIFF, through rasterio. A pixel's centre is a node."""
 
+import logging
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import Any
 
@@ -18,12 +20,26 @@ from multigeo_qt.formats.tables.names import distinct_names
 
 
 @contextmanager
+def _lost_tags(notices: list[str]) -> Iterator[None]:
+    """GDAL carries on without a tag that it cannot read, which may be the code for blanks. Only its log says so."""
+    log, kept = logging.getLogger("rasterio"), BufferingHandler(10_000)
+    log.addHandler(kept)
+    try:
+        yield
+    finally:
+        log.removeHandler(kept)
+    if any("tag ignored" in record.getMessage() for record in kept.buffer):
+        notices.append("Part of the file's header is damaged and was passed over. Check the grid's place and blanks.")
+
+
+@contextmanager
 def _opened(path: Path, mode: str, notices: list[str], **profile: object) -> Iterator[Any]:
     """One driver and one local file: GDAL is kept from the masks, overviews and metadata that may lie beside it."""
     rasterio = library("rasterio", "GeoTIFF")
     failure = f"'{path.name}' " + ("is damaged" if mode == "r" else "cannot be written")
     with (
         gdal_messages(failure, notices),
+        _lost_tags(notices),
         rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR", GDAL_PAM_ENABLED="NO", GDAL_CACHEMAX=64_000_000),
         rasterio.open(os.fspath(path.resolve()), mode, driver="GTiff", **profile) as image,
     ):

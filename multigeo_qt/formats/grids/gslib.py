@@ -29,7 +29,7 @@ def read(path: Path, origin: Axes, step: Axes, count: Axes, propose: bool) -> Gr
     try:
         reading = read_table(path)
     except MultigeoError as error:
-        raise refusal(f"'{path.name}' cannot be read as a grid. {error.cause}", _FORMATS) from error
+        raise refusal(f"'{path.name}' is not a readable grid. {error.cause}", _FORMATS) from error
     if not reading.description.startswith("Geo-EAS"):
         raise refusal(f"'{path.name}' is not in any of the known grid formats.", _FORMATS)
     notices = list(reading.notices)

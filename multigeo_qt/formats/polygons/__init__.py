@@ -34,7 +34,7 @@ def read_polygons(path: Path, crs: str = "") -> PolygonFile:
     except MultigeoError as error:
         raise refusal(error.cause, error.remedy) from error
     notices, renamed = list(found.notices), list[str]()
-    names = distinct_names([one.name for one in found.polygons], renamed)
+    names = distinct_names([_printable(one.name) for one in found.polygons], renamed)
     if renamed:
         changed = [f"'{name}'" for name, one in zip(names, found.polygons, strict=True) if name != one.name]
         notices.append(f"Polygons that share a name were numbered: {listed(changed, 6)}.")
@@ -44,6 +44,10 @@ def read_polygons(path: Path, crs: str = "") -> PolygonFile:
         notices.append(f"The polygons were converted from {crs_label(found.crs)} to {crs_label(target)}.")
         found = replace(found, crs=target)
     return replace(found, polygons=tuple(polygons), notices=tuple(notices))
+
+
+def _printable(name: str) -> str:
+    return " ".join("".join(letter if letter.isprintable() else " " for letter in name).split()) or "Polygon"
 
 
 def _projected(polygons: list[Polygon], source: str, target: str) -> list[Polygon]:

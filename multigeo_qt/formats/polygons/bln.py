@@ -13,15 +13,14 @@ from multigeo_qt.core.errors import counted, listed
 from multigeo_qt.core.polygons import Polygon
 from multigeo_qt.formats.gis_crs import sidecar_crs
 from multigeo_qt.formats.gis_files import refusal, text_lines
+from multigeo_qt.formats.polygons.bln_corners import LAYOUT, Corner, read_corners
 from multigeo_qt.formats.polygons.reading import Keep, PolygonFile
 from multigeo_qt.formats.tables.notation import plain_text, to_number
 from multigeo_qt.formats.tables.reading import quoted
 
-Corner = tuple[float, float]
-_WHOLE = r'"?([0-9]{1,9})(?:\.0*)?"?(?![^\s,;])'
+_WHOLE = r'"?([0-9]{1,9}(?:\.[0-9]*)?(?:[eE]\+0*[0-9])?)"?(?![^\s,;])'
 _HEADER = re.compile(rf"{_WHOLE}[\s,;]*(?:{_WHOLE}[\s,;]*)?(.*)")
 _NUMERIC = re.compile(r'"?[-+−]?[.,]?[0-9]')
-_LAYOUT = "Each outline needs a line with its number of corners and a flag, such as 5,0, then one x,y line for each."
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,7 @@ def read_bln(path: Path) -> PolygonFile:
         if outline.corners[0] != outline.corners[-1]:
             unclosed.append(f"'{kept[-1][1].name}'")
     if not kept:
-        raise refusal(f"'{path.name}' holds no outline with three or more corners.", _LAYOUT)
+        raise refusal(f"'{path.name}' holds no outline with three or more corners.", LAYOUT)
     if debris:
         notices.append(f"Left out {counted(len(debris), 'object')} enclosing no area: line {listed(debris, 6)}.")
     if unclosed:
@@ -65,17 +64,21 @@ def read_outlines(lines: list[str], notices: list[str]) -> Iterator[Outline]:
             remarks.append(number)
             continue
         header = _HEADER.fullmatch(text)
-        if not header or int(header[2] or 0) > 1 or (not header[2] and re.match(r"[-+.0-9]", header[3])):
-            raise refusal(f"Line {number:,} should start an outline of a BLN file, but has {quoted(text)}.", _LAYOUT)
-        count = int(header[1])
+        if not header or not _is_header(*header.groups()):
+            raise refusal(f"Line {number:,} should start an outline of a BLN file, but has {quoted(text)}.", LAYOUT)
+        count = int(float(header[1]))
         body = list(islice(remaining, count))
         if len(body) < count:
             cause = f"Line {number:,} announces {count:,} corners, but the file has only {len(body):,} more."
             raise refusal(cause, "Correct that count, or export the file again.")
-        flag = int(header[2]) if header[2] else None
-        yield Outline(number, flag, _name(header[3]), [_corner(*row) for row in body])
+        flag = int(float(header[2])) if header[2] else None
+        yield Outline(number, flag, _name(header[3]), read_corners(body))
     if remarks:
         notices.append(f"Text outside the outlines was passed over: line {listed(remarks, 6)}.")
+
+
+def _is_header(count: str, flag: str | None, rest: str) -> bool:
+    return float(count).is_integer() and (float(flag) in (0, 1) if flag else not _NUMERIC.match(rest.replace('"', "'")))
 
 
 def _name(rest: str) -> str:
@@ -83,30 +86,6 @@ def _name(rest: str) -> str:
     if inside := re.search(r'"(.*?)"(?!")', rest.replace('""', "")):
         return plain_text(inside[1])
     return "" if to_number(rest, ".") is not None else plain_text(rest.strip("\"'"))
-
-
-def _numbers(cells: list[str]) -> list[float]:
-    """The numbers before any remark."""
-    values = []
-    for cell in cells:
-        if (value := to_number(cell.strip('"').replace(",", "."), ".", fortran=True)) is None:
-            break
-        values.append(value)
-    return values
-
-
-def _corner(number: int, text: str) -> Corner:
-    # Commas are decimal where something else already parts x from y.
-    cells = re.split(r'[\s;]+|(?<="),|,(?=")', text)
-    values = [] if any(cell.endswith(",") for cell in cells[:2]) else _numbers(cells)
-    if len(values) < 2:
-        values = _numbers(re.split(r"\s*[,;]\s*|\s+", text))
-        if len(values) > 3 and "." not in text:
-            cause = f"On line {number:,}, commas seem to mark both decimals and columns: {quoted(text)}."
-            raise refusal(cause, "Save the file with decimal points.")
-    if len(values) < 2:
-        raise refusal(f"Line {number:,} should give the x and y of a corner, but has {quoted(text)}.", _LAYOUT)
-    return values[0], values[1]
 
 
 def _rings(corners: list[Corner]) -> list[Floats]:
