@@ -1,14 +1,18 @@
 """Figures described as plain values. The job makes them and `plots` draws them; neither knows the other."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
+
+from numpy.typing import NDArray
 
 from .core.arrays import Floats, Ints
 from .core.grid import Grid
 from .core.model import Model
+from .core.polygons import Polygon
 from .core.variograms import ExperimentalVariograms
+from .formats.table import Table
 
 
 @dataclass(frozen=True)
@@ -29,12 +33,39 @@ class Points:
     rows: Ints | None = None
     style: Literal["solid", "hollow", "dot"] = "solid"
     label: str = ""
+    series: int = 0  # which of the distinct colours, when there are no values
+    sizes: Floats | None = None  # from 0 to 1
+    texts: NDArray[Any] | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Bars:
+    """`rows` are the table's rows in the bars, `members` the bar of each, and `weights` its height."""
+
     edges: Floats
     heights: Floats
+    rows: Ints
+    members: Ints
+    weights: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Boxes:
+    levels: Floats  # for the box at each x = 0, 1, ...: whisker, quartile, median, quartile, whisker
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """A matrix of coloured cells with its first row at the top, and lines of text in each."""
+
+    values: Floats
+    texts: Sequence[Sequence[tuple[str, ...]]]
+
+
+@dataclass(frozen=True, eq=False)
+class Area:
+    polygons: tuple[Polygon, ...]
+    outside: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +84,7 @@ class Raster:
     values: Floats  # [row from the south, column from the west]
 
 
-Layer = Points | Bars | Line | Raster
+Layer = Points | Bars | Boxes | Cells | Area | Line | Raster
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +95,9 @@ class Panel:
     layers: tuple[Layer, ...]
     colours: ColourScale | None = None
     equal_scale: bool = False
+    is_map: bool = False
+    x_categories: tuple[str, ...] = ()  # the names of 0, 1, ... along the axis
+    y_categories: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +107,15 @@ class PanelFigure:
     title: str
     panels: tuple[Panel, ...]
     facts: dict[str, float] = field(default_factory=dict)
+    note: str = ""
+    is_matrix: bool = False  # a square of panels that share their axes
+
+
+@dataclass(frozen=True, eq=False)
+class TableFigure:
+    title: str
+    table: Table
+    note: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +130,7 @@ class VariogramFigure:
     model: Model | None = None
 
 
-Figure = PanelFigure | VariogramFigure
+Figure = PanelFigure | TableFigure | VariogramFigure
 PICTURE_FORMATS = ("bmp", "png", "svg", "pdf")
 
 
@@ -110,4 +153,10 @@ def natural_size(figure: Figure) -> tuple[float, float]:
     if isinstance(figure, VariogramFigure):
         width = min(max(16.0, 4.0 * len(figure.labels) + 6), 60.0)
         return width, 0.75 * width
+    if isinstance(figure, TableFigure):
+        return min(max(3 + 2.2 * len(figure.table.columns), 16), 60), min(
+            max(4 + 0.7 * figure.table.row_count, 10.1), 80
+        )
+    if figure.is_matrix:
+        return 22.0, 20.0
     return (26.0, 13.0) if len(figure.panels) > 1 or figure.facts else (18.0, 15.0)

@@ -1,6 +1,6 @@
 """Set up Multigeo Qt in the checkout's .venv, then start it. See docs/install.md.
 
-python3 packaging/start.py [--yes] [ARGUMENTS OF multigeo]
+python3 packaging/start.py [--yes] [--gis] [ARGUMENTS OF multigeo]
 python3 packaging/start.py [--yes] test [ARGUMENTS OF pytest]
 """
 
@@ -167,14 +167,14 @@ def make_venv() -> None:
         sys.exit(f"Could not create {VENV}; the reason is above.")
 
 
-def install(testing: bool) -> None:
+def install(testing: bool, gis: bool = False) -> None:
     say(f"Setting up Multigeo Qt in {VENV}. This needs the network, and may take a few minutes.")
     if not is_usable():
         make_venv()
     before = read_stamp() or {"checkout": str(ROOT)}
-    stamp = wanted_stamp(testing)
+    stamp = wanted_stamp(testing) | ({"gis": "yes"} if gis else {})
     STAMP.write_bytes(b"")
-    status = call(PYTHON, "-m", "pip", "install", "--editable", ".[test]" if testing else ".")
+    status = call(PYTHON, "-m", "pip", "install", "--editable", ".[test]" if testing else ".[gis]" if gis else ".")
     if status == 1:
         # pip gave up in good order (no network, say), so what worked before still does.
         STAMP.write_text(json.dumps(before), encoding="utf-8")
@@ -195,15 +195,18 @@ def launch(arguments: list[str]) -> int:
 
 
 def main(arguments: list[str]) -> int:
-    yes = "--yes" in arguments
-    arguments = [argument for argument in arguments if argument != "--yes"]
+    yes, gis = "--yes" in arguments, "--gis" in arguments
+    arguments = [argument for argument in arguments if argument not in ("--yes", "--gis")]
     testing = arguments[:1] == ["test"]
     try:
         prepare_system(arguments, yes)
         if not is_ready(testing):
             with only_set_up():
                 if not is_ready(testing):
-                    install(testing)
+                    install(testing, gis)
+        if gis and "gis" not in read_stamp():
+            with only_set_up():
+                install(testing, gis)
         return launch(arguments)
     except OSError as error:
         say(f"Multigeo Qt could not be set up: {error}")

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from multigeo_qt import Job, steps
 from multigeo_qt.core.model import Model
 from multigeo_qt.core.shapes import Shape
 
@@ -26,3 +27,10 @@ def random_samples(rng, count, size=30, dimensions=2, missing=0.25):
     values[rng.random(values.shape) < missing] = np.nan
     keep = np.isfinite(values).any(axis=1)
     return rng.uniform(0, 10, (size, dimensions))[keep], values[keep]
+
+
+def job_from_text(folder, text):
+    (folder / "table.csv").write_text(text, encoding="utf-8")
+    job = Job(folder / "job")
+    job.apply(steps.ImportTable(file=folder / "table.csv"))
+    return job

@@ -66,9 +66,19 @@ def error_statistics(measured: Floats, estimate: Floats, variance: Floats) -> di
         }
 
 
-def correlation(first: Floats, second: Floats) -> float:
+def correlation(first: Floats, second: Floats, weights: Floats | None = None) -> float:
     """Pearson's r where both are known; NaN if either is constant there."""
     both = np.isfinite(first) & np.isfinite(second)
     if both.sum() < 2 or not np.ptp(first[both]) or not np.ptp(second[both]):
         return math.nan
-    return float(np.corrcoef(first[both], second[both])[0, 1])
+    moments = np.cov(first[both], second[both], aweights=None if weights is None else weights[both], ddof=0)
+    return float(moments[0, 1] / math.sqrt(moments[0, 0]) / math.sqrt(moments[1, 1]))
+
+
+def regression(x: Floats, y: Floats, weights: Floats) -> tuple[float, float]:
+    """The slope and intercept of y on x, by weighted least squares; NaN if x is constant."""
+    if not np.ptp(x):
+        return math.nan, math.nan
+    moments = np.cov(x, y, aweights=weights, ddof=0)
+    slope = float(moments[0, 1] / moments[0, 0])
+    return slope, float(np.average(y - slope * x, weights=weights))

@@ -1,8 +1,9 @@
 """A table in memory, as readers give it and writers take it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 
@@ -17,6 +18,10 @@ class Column:
     @property
     def is_numeric(self) -> bool:
         return self.values.dtype.kind == "f"
+
+    @property
+    def known(self) -> NDArray[np.bool_]:
+        return np.asarray(np.isfinite(self.values) if self.is_numeric else self.values != "")
 
     @property
     def label(self) -> str:
@@ -42,3 +47,6 @@ class Table:
 
     def __getitem__(self, name: str) -> Column:
         return self.columns[self.names.index(name)]
+
+    def take(self, rows: NDArray[Any]) -> "Table":
+        return replace(self, columns=tuple(replace(column, values=column.values[rows]) for column in self.columns))

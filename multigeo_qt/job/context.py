@@ -1,20 +1,26 @@
 """What a step sees while it runs, and what it hands back. It reads the job and changes nothing."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import msgspec
 import numpy as np
 
-from ..core.arrays import Floats, Ints
+from ..core.arrays import Bools, Floats, Ints
 from ..core.errors import MultigeoError, counted, listed
+from ..core.formula import Evaluated, evaluate
 from ..core.tiles import Progress
 from ..figures import Renderer
 from ..formats.table import Column
+from ..steps import Step
 from .history import Record
-from .objects import JobObject
+from .objects import JobObject, StoredSubset
 from .objects.dataset import COORDINATES, column_reference
+from .parsing import to_table
 from .state import JobState, Kind, object_reference
+
+NEW = 0  # the version of content that has no serial yet
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +41,11 @@ class Samples:
 class Outcome:
     summary: str
     made: dict[str, JobObject] = field(default_factory=dict)
-    edits: Record | None = None  # the object made is an edit of this one, and keeps its origin
-    files: dict[Path, Callable[[Path], None]] = field(default_factory=dict)  # to export, each with its writer
+    # Records to put as they are. An object in `made` that has one here keeps that origin; others get this step's.
+    records: tuple[Record, ...] = ()
+    removed: tuple[str, ...] = ()
+    files: dict[Path, Callable[[Path], object]] = field(default_factory=dict)  # to export, each with its writer
+    step: Step | None = None  # the step as its objects should remember it, where that differs
 
 
 class Context:
@@ -49,7 +58,7 @@ class Context:
 
     def get(self, name: str, kind: type[Kind], key: str) -> Kind:
         found = self.state.get(name, kind, key)
-        self._depend_on(object_reference(name))
+        self.depend_on(object_reference(name))
         if self.state.is_out_of_date(name):
             self.notices.append(f"'{name}' is out of date: what it was made from has changed since.")
         return found
@@ -61,22 +70,56 @@ class Context:
                 raise MultigeoError(f"{column.name} is listed twice.", "List each variable once.", key)
         return columns
 
-    def samples(self, names: Sequence[str], key: str) -> Samples:
+    def samples(self, names: Sequence[str], key: str, subset: str | None = None) -> Samples:
         dataset, columns = self.state.dataset, self.variables(names, key)
-        self._depend_on(COORDINATES, *(column_reference(column.name) for column in columns))
+        self.depend_on(COORDINATES, *(column_reference(column.name) for column in columns))
         values = np.column_stack([column.values for column in columns])
-        measured = np.isfinite(values).any(axis=1)
+        measured = np.isfinite(values).any(axis=1) & self.members(subset)
         if len(unplaced := np.flatnonzero(measured & ~dataset.placed)):
             self.notices.append(f"Left out for want of coordinates: {named_rows(unplaced)}.")
         rows = np.flatnonzero(measured & dataset.placed)
         for column, known in zip(columns, np.isfinite(values[rows]).any(axis=0), strict=True):
             if not known:
                 raise MultigeoError(
-                    f"{column.name} has no value at any sample with coordinates.", "Choose another variable.", key
+                    f"{column.name} has no value at any sample with coordinates{f' in {subset}' if subset else ''}.",
+                    "Choose another variable.",
+                    key,
                 )
         return Samples(columns, rows, dataset.points[rows], values[rows])
 
-    def _depend_on(self, *references: str) -> None:
+    def members(self, subset: str | None, key: str = "subset") -> Bools:
+        if subset is not None:
+            self.get(subset, StoredSubset, key)
+        return self.state.members(subset, key)
+
+    def formula(self, text: str, members: Bools | None = None) -> Evaluated:
+        table = self.state.dataset.data if members is None or members.all() else self.state.dataset.data.take(members)
+        found = evaluate(text, {column.name: column.values for column in table.columns}, table.row_count)
+        self.depend_on(*map(column_reference, found.used))
+        return found
+
+    def edit(self, summary: str, made: dict[str, JobObject]) -> Outcome:
+        """New content for objects that keep their origin."""
+        records = (msgspec.structs.replace(self.state.records[name], version=NEW) for name in made)
+        return Outcome(summary, made, tuple(records))
+
+    def records_of(self, step: Step, outcome: Outcome, serial: int, boxes: Mapping[str, str]) -> tuple[Record, ...]:
+        records = {record.name: record for record in outcome.records}
+        for name, made in outcome.made.items():
+            made_by = to_table(outcome.step or step)
+            record = records.get(name) or Record(
+                name=name, kind=made.kind, version=NEW, made_by=made_by, inputs=self.inputs
+            )
+            records[name] = msgspec.structs.replace(
+                record,
+                version=record.version or serial,
+                box=boxes.get(name),
+                parts=made.parts(),
+                on_grid=made.grid is not None,
+            )
+        return tuple(records.values())
+
+    def depend_on(self, *references: str) -> None:
         self.inputs.update((reference, self.state.versions[reference]) for reference in references)
 
 

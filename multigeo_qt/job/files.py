@@ -21,6 +21,10 @@ def safe_file_name(name: str) -> str:
     return f"_{safe}" if not safe or _RESERVED.fullmatch(safe) else safe
 
 
+def is_safe_file_name(name: str) -> bool:
+    return not (re.search(r"[:/\\\x00]", name) or _RESERVED.fullmatch(name) or not name.strip(" ."))
+
+
 def digest(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()[:32]

@@ -1,5 +1,6 @@
 """An open job. `apply` is the one way to change it: forms, recipes and scripts all come through here."""
 
+import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,14 +11,15 @@ from filelock import FileLock, Timeout
 from ..core.errors import MultigeoError
 from ..core.tiles import Progress, no_progress
 from ..figures import Renderer
-from ..steps import Step
+from ..steps import ImportJob, Step
 from .actions import run
+from .archive import unpack
 from .box import GRAPH_OUT, SHELVES, WORK
 from .context import Context
 from .exports import swap_exports
 from .files import writing
 from .history import MANIFEST, Entry, History, read_history, write_history
-from .parsing import checked, with_input_files
+from .parsing import checked, to_table, with_input_files
 from .state import JobState, Loader
 from .storing import store
 
@@ -43,6 +45,8 @@ class JobFolder:
         """Run a step and store its result. Files that it reads are relative to `base`, or to the current folder."""
         step = _located(checked(step), base or Path())
         self._catch_up()
+        if isinstance(step, ImportJob):
+            return self._unpack(step, progress)
         context = Context(self.state, progress, self._renderer)
         outcome = run(step, context)
         with self._locked():
@@ -56,7 +60,8 @@ class JobFolder:
         state, notices = self.state, []
         for step in steps:
             context = Context(state, progress, self._renderer)
-            state = state.with_unstored(run(_located(checked(step), self.folder), context).made)
+            outcome = run(_located(checked(step), self.folder), context)
+            state = state.with_unstored(context.records_of(step, outcome, sys.maxsize, {}), outcome.made)
             notices += context.notices
         return state, notices
 
@@ -78,6 +83,15 @@ class JobFolder:
 
     def redo(self) -> list[str]:
         return self._move(+1)
+
+    def _unpack(self, step: ImportJob, progress: Progress) -> Entry:
+        """The archive's history becomes the job's, so this step itself is not in it."""
+        with self._locked():
+            if is_job(self.folder):
+                raise MultigeoError("This job has steps already.", "Unpack the archive into a new job.", "file")
+            unpack(Path(step.file), self.folder, progress)
+            self._catch_up()
+        return Entry(serial=0, summary=f"Unpack the job in {Path(step.file).name}", did=to_table(step))
 
     def _move(self, by: int) -> list[str]:
         with self._locked(), writing(self.folder):

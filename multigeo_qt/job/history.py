@@ -27,7 +27,8 @@ class Record(_Stored, frozen=True, kw_only=True):
 
     name: str
     kind: str
-    box: BoxName
+    version: int  # the serial of the step that last changed its content
+    box: BoxName | None = None
     made_by: dict[str, Any]
     inputs: dict[str, str] = {}
     parts: dict[str, str] = {}  # the versions of parts that can be inputs by themselves, such as the table's columns

@@ -13,6 +13,7 @@ from msgspec import inspect
 from .. import steps
 from ..core.errors import MultigeoError, listed, suggest
 from ..steps import Step
+from ..steps.files import FromFile
 
 STEP_TYPES: dict[str, type[Step]] = {
     str(kind.__struct_config__.tag): kind
@@ -60,7 +61,7 @@ def checked(step: Step | Mapping[str, Any]) -> Step:
 
 def with_input_files(step: Step, change: Callable[[str], str]) -> Step:
     """The step with `change` applied to the path of every file that it reads."""
-    if isinstance(step, steps.ImportTable):
+    if isinstance(step, FromFile):
         return msgspec.structs.replace(step, file=change(step.file))
     if isinstance(step, steps.Estimate) and isinstance(step.on, steps.Targets) and step.on.points is not None:
         return msgspec.structs.replace(step, on=msgspec.structs.replace(step.on, points=change(step.on.points)))

@@ -9,7 +9,7 @@ import msgspec
 
 from ..core.errors import MultigeoError
 from ..core.tiles import Progress, no_progress, part_of
-from ..steps import Export, Step
+from ..steps import Export, ExportJob, Step
 from .exports import export_path, relative_to_job
 from .files import read_toml, replacing, writing
 from .folder import JobFolder
@@ -72,13 +72,14 @@ def save_recipe(state: JobState, path: Path) -> list[str]:
         _, box, name = stored.split("/")
         copy = path.parent / inputs / box.partition("-")[0] / name
         copy.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(state.folder / stored, copy)
+        for each in (state.folder / stored).parent.iterdir():  # a shapefile is several files
+            shutil.copyfile(each, copy.with_name(each.name))
         return copy.relative_to(path.parent).as_posix()
 
     with writing(path):
         for entry in state.history.done:
             step = with_input_files(entry.step, copy_input)
-            if isinstance(step, Export):
+            if isinstance(step, Export | ExportJob):
                 inside = relative_to_job(state.folder / Path(step.file).expanduser(), state.folder)
                 if inside is None:
                     notices.append(f"The recipe writes {Path(step.file).name} in its own job, not over {step.file}.")

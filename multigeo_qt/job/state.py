@@ -1,14 +1,19 @@
 """A job at one moment. It never changes, so any thread can read it while a step runs."""
 
-from collections.abc import Mapping
-from functools import lru_cache
+from collections.abc import Mapping, Sequence
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TypeVar
 
+import numpy as np
+
+from ..core.arrays import Bools
 from ..core.errors import MultigeoError, suggest
 from .box import Box
 from .history import Entry, History, Record
-from .objects import KINDS, Dataset, JobObject
+from .objects import KINDS, Dataset, DerivedVariable, JobObject, StoredSubset
+from .objects.dataset import column_reference
+from .references import columns_named, objects_named
 
 Kind = TypeVar("Kind", bound=JobObject)
 
@@ -32,17 +37,13 @@ class JobState:
     ) -> None:
         self.folder, self.history, self._loader, self._unstored = folder, history, loader, unstored or {}
         self.records = history.records()
-        self.versions = {object_reference(name): record.box for name, record in self.records.items()}
+        self.versions = {object_reference(name): str(record.version) for name, record in self.records.items()}
         for record in self.records.values():
             self.versions.update(record.parts)
 
-    def with_unstored(self, made: Mapping[str, JobObject]) -> "JobState":
+    def with_unstored(self, records: Sequence[Record], made: Mapping[str, JobObject]) -> "JobState":
         """The job as it would be with these objects: a preview."""
-        records = tuple(
-            Record(name=name, kind=item.kind, box=f"{item.shelf}/unstored", made_by={}, parts=item.parts())
-            for name, item in made.items()
-        )
-        history = self.history.then(Entry(serial=0, summary="", did={}, objects=records))
+        history = self.history.then(Entry(serial=0, summary="", did={}, objects=tuple(records)))
         return JobState(self.folder, history, self._loader, {**self._unstored, **made})
 
     @property
@@ -58,10 +59,7 @@ class JobState:
     def names(self, kind: type[JobObject]) -> list[str]:
         """From the least to the most recently changed."""
         found = [record for record in self.records.values() if issubclass(KINDS.get(record.kind, object), kind)]
-        return [
-            record.name
-            for record in sorted(found, key=lambda record: record.box.split("/")[1].partition("-")[0].zfill(12))
-        ]
+        return [record.name for record in sorted(found, key=lambda record: record.version)]
 
     def record(self, name: str, key: str | None = None) -> Record:
         if name not in self.records:
@@ -69,11 +67,13 @@ class JobState:
         return self.records[name]
 
     def get(self, name: str, kind: type[Kind], key: str | None = None) -> Kind:
-        if name not in self.names(kind):
+        record = self.records.get(name)
+        if record is None or not issubclass(KINDS.get(record.kind, object), kind):
             raise MultigeoError(f"The job has no {kind.kind} named '{name}'.", suggest(name, self.names(kind)), key)
-        record = self.records[name]
         try:
-            found = self._unstored.get(name) or self._loader.load(record.kind, record.box)
+            found = self._unstored.get(name) or (
+                self._loader.load(record.kind, record.box) if record.box else KINDS[record.kind].of_record(record)
+            )
         except (OSError, ValueError, EOFError, LookupError) as error:
             raise MultigeoError(
                 f"The files of '{name}', in {record.box}, are damaged or missing ({error}).",
@@ -83,12 +83,58 @@ class JobState:
         assert isinstance(found, kind)
         return found
 
+    def members(self, subset: str | None, key: str = "subset") -> Bools:
+        """Which of the table's rows are in a subset; all of them for none."""
+        if subset is None:
+            return np.ones(self.dataset.data.row_count, dtype=bool)
+        return self.get(subset, StoredSubset, key).members(self.dataset, subset, key)
+
     def sources(self, name: str) -> list[str]:
         """The objects that this one was made from directly, the table aside."""
-        inputs = self.records[name].inputs
-        return [other for other in self.records if other != name and object_reference(other) in inputs]
+        return self._sources[name]
 
-    def is_out_of_date(self, name: str, _seen: tuple[str, ...] = ()) -> bool:
-        if any(self.versions.get(part) != version for part, version in self.records[name].inputs.items()):
-            return True
-        return any(self.is_out_of_date(other, (*_seen, name)) for other in self.sources(name) if other not in _seen)
+    def users(self, name: str) -> list[str]:
+        """The objects that were made from this one or show it, directly or through others."""
+        if name == DATA:
+            return [other for other in self.records if other != DATA]
+        direct = [other for other, record in self.records.items() if name in objects_named(record.made_by)]
+        if self.records[name].kind == DerivedVariable.kind:
+            direct = self.column_users(name)
+        return [other for other in self._with_descendants(direct) if other != name]
+
+    def column_users(self, column: str) -> list[str]:
+        return self._with_descendants(
+            [
+                name
+                for name, record in self.records.items()
+                if column_reference(column) in record.inputs or column in columns_named(record.made_by)
+            ]
+        )
+
+    def is_out_of_date(self, name: str) -> bool:
+        return name in self._out_of_date
+
+    @cached_property
+    def _sources(self) -> dict[str, list[str]]:
+        makers = {object_reference(name): name for name in self.records}
+        makers |= {column_reference(name): name for name in self.names(DerivedVariable)}
+        return {
+            name: [makers[part] for part in record.inputs if makers.get(part, name) != name]
+            for name, record in self.records.items()
+        }
+
+    @cached_property
+    def _out_of_date(self) -> set[str]:
+        changed = [
+            name
+            for name, record in self.records.items()
+            if any(self.versions.get(part) != version for part, version in record.inputs.items())
+        ]
+        lost = [name for name in self.names(DerivedVariable) if column_reference(name) not in self.versions]
+        return set(self._with_descendants(changed + lost))
+
+    def _with_descendants(self, names: list[str]) -> list[str]:
+        found = set(names)
+        while more := {name for name, sources in self._sources.items() if found.intersection(sources)} - found:
+            found |= more
+        return [name for name in self.records if name in found]

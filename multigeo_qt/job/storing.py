@@ -5,8 +5,7 @@ import uuid
 from contextlib import ExitStack
 from pathlib import Path
 
-import msgspec
-
+from ..formats.polygons import companion_files
 from ..steps import Step
 from .box import SHELVES, WORK, Box, box_name, is_in_a_box
 from .context import Context, Outcome
@@ -36,6 +35,7 @@ def store(step: Step, outcome: Outcome, context: Context) -> History:
                 notices=tuple(dict.fromkeys(context.notices)),
                 boxes=tuple(draft.boxes),
                 objects=records,
+                removed=outcome.removed,
                 exported=exported,
             )
             write_history(folder, history.then(entry))
@@ -73,22 +73,20 @@ class _Draft:
         relative = relative_to_job(source, self.folder)
         if relative is not None and is_in_a_box(relative):
             return relative
-        stored = self.new_box("DATA", "source").file(safe_file_name(source.stem + source.suffix[:12]))
-        shutil.copyfile(source, self.root / stored)
+        box, stem = self.new_box("DATA", "source"), safe_file_name(source.stem)[:40]
+        for each in (*companion_files(source), source):
+            stored = box.file(safe_file_name(stem + each.suffix[:12]))
+            shutil.copyfile(each, self.root / stored)
         return stored
 
     def save_objects(self, step: Step, outcome: Outcome, context: Context) -> tuple[Record, ...]:
-        records = []
+        boxes = {}
         for name, made in outcome.made.items():
-            box = self.new_box(made.shelf, name)
-            made.save(box)
-            origin = outcome.edits or Record(
-                name=name, kind=made.kind, box=box.name, made_by=to_table(step), inputs=context.inputs
-            )
-            records.append(
-                msgspec.structs.replace(origin, box=box.name, parts=made.parts(), on_grid=made.grid is not None)
-            )
-        return tuple(records)
+            if made.shelf is not None:
+                box = self.new_box(made.shelf, name)
+                made.save(box)
+                boxes[name] = box.name
+        return context.records_of(step, outcome, self.serial, boxes)
 
     def write_export(self, path: Path, outcome: Outcome, cleanup: ExitStack) -> Path:
         draft = path.with_name(f".draft-{uuid.uuid4().hex[:12]}{path.suffix}")

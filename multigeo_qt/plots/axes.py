@@ -68,7 +68,11 @@ def ticks(span: Span, most: float) -> Ticks:
 
 
 def widest(marks: Ticks, size: int) -> float:
-    return text_width(max((label for _, label in marks), key=len, default=""), size)
+    return min(text_width(max((label for _, label in marks), key=len, default=""), size), 120)
+
+
+def category_ticks(names: tuple[str, ...], span: Span) -> Ticks:
+    return [(float(n), name) for n, name in enumerate(names) if span.low <= n <= span.high]
 
 
 def x_ticks(frame: Frame, size: int = 11) -> Ticks:
@@ -89,7 +93,8 @@ def draw_grid_lines(painter: QPainter, frame: Frame, across: Ticks, up: Ticks) -
         painter.drawLine(QLineF(rect.left(), y, rect.right(), y))
 
 
-def draw_axes(painter: QPainter, frame: Frame, across: Ticks, up: Ticks, size: int = 11) -> None:
+def draw_axes(painter: QPainter, frame: Frame, across: Ticks, up: Ticks, size: int = 11, room: float = 120) -> None:
+    """`room` is the width that a label along x may take."""
     rect = frame.rect
     painter.setBrush(Qt.BrushStyle.NoBrush)
     painter.setPen(pen(MUTED, 0.9))
@@ -98,7 +103,7 @@ def draw_axes(painter: QPainter, frame: Frame, across: Ticks, up: Ticks, size: i
         x = frame.page_x(value)
         painter.setPen(pen(MUTED, 0.9))
         painter.drawLine(QLineF(x, rect.bottom(), x, rect.bottom() + 3))
-        draw_text(painter, QRectF(x - 60, rect.bottom() + 4, 120, 14), label, CENTRE, size, MUTED)
+        draw_text(painter, QRectF(x - room / 2, rect.bottom() + 4, room, 14), label, CENTRE, size, MUTED)
     for value, label in up:
         y = frame.page_y(value)
         painter.setPen(pen(MUTED, 0.9))

@@ -8,9 +8,10 @@ from PySide6.QtGui import QGuiApplication, QImage, QPageSize, QPaintDevice, QPai
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication
 
-from ..figures import Figure, Picture, VariogramFigure
+from ..figures import Figure, Picture, TableFigure, VariogramFigure
 from .matrix import MatrixPainter
 from .panels import PanelPainter
+from .table import TablePainter
 
 PAGE_DPI = 96
 # A smaller page would crowd the text out, so the whole figure shrinks instead.
@@ -23,7 +24,9 @@ def ensure_application() -> None:
         QApplication(["multigeo", *(["-platform", "offscreen"] if sys.platform == "linux" else [])])
 
 
-def painter_for(figure: Figure) -> MatrixPainter | PanelPainter:
+def painter_for(figure: Figure) -> MatrixPainter | PanelPainter | TablePainter:
+    if isinstance(figure, TableFigure):
+        return TablePainter(figure)
     return MatrixPainter(figure) if isinstance(figure, VariogramFigure) else PanelPainter(figure)
 
 

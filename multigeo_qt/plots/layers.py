@@ -2,21 +2,19 @@
 
 import itertools
 import math
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter
+from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPainterPath, qGray
 
 from ..core.arrays import Floats
-from ..figures import Bars, ColourScale, Layer, Line, Points, Raster
+from ..figures import Area, Bars, Boxes, Cells, ColourScale, Layer, Line, Raster
 from .axes import Frame, Span
-from .style import BLUE, INK, LEVELS, MUTED, PAPER, palette, pen, polyline, tint
+from .pixels import colours_of, draw_pixels
+from .points import draw_points
+from .style import BLUE, INK, MUTED, PAPER, draw_text, pen, polyline, tint
 
-# Past this many, points are stamped into an image, which is a hundred times faster than drawing each.
-MOST_DRAWN_POINTS = 3000
-MOST_DOTS = 5000
+_SHADE = "#dcecf6"
 
 
 def extent(layer: Layer) -> tuple[Span, Span] | None:
@@ -26,26 +24,17 @@ def extent(layer: Layer) -> tuple[Span, Span] | None:
         return x, y
     if isinstance(layer, Bars):
         return Span(layer.edges[0], layer.edges[-1]), Span(0, layer.heights.max())
+    if isinstance(layer, Boxes):
+        return Span(-0.5, len(layer.levels) - 0.5), Span(layer.levels.min(), layer.levels.max())
+    if isinstance(layer, Cells):
+        return Span(-0.5, layer.values.shape[1] - 0.5), Span(-0.5, layer.values.shape[0] - 0.5)
+    if isinstance(layer, Area):
+        return None
     known = np.isfinite(layer.x) & np.isfinite(layer.y)
     if not known.any():
         return None
     x, y = (Span(float(axis[known].min()), float(axis[known].max())) for axis in (layer.x, layer.y))
     return x, y
-
-
-def colours_of(values: Floats, scale: ColourScale) -> NDArray[np.uint32]:
-    """ARGB; a missing value is transparent."""
-    known = np.isfinite(values)
-    level = np.clip(
-        (np.where(known, values, scale.low) - scale.low) * (LEVELS / (scale.high - scale.low)), 0, LEVELS - 1
-    )
-    return np.asarray(palette(scale.palette)[level.astype(np.intp)] * known, dtype=np.uint32)
-
-
-def draw_pixels(painter: QPainter, rect: QRectF, pixels: NDArray[np.uint32]) -> None:
-    pixels = np.ascontiguousarray(pixels)
-    height, width = pixels.shape
-    painter.drawImage(rect, QImage(pixels.data, width, height, 4 * width, QImage.Format.Format_ARGB32).copy())
 
 
 def draw_layer(painter: QPainter, frame: Frame, layer: Layer, scale: ColourScale | None, density: float) -> None:
@@ -54,15 +43,19 @@ def draw_layer(painter: QPainter, frame: Frame, layer: Layer, scale: ColourScale
         assert scale is not None
         _draw_raster(painter, frame, layer, scale, density)
     elif isinstance(layer, Bars):
-        painter.setPen(pen(PAPER, 0.8) if len(layer.heights) <= 120 else Qt.PenStyle.NoPen)
-        painter.setBrush(tint(BLUE, 0.85))
-        for left, right, height in zip(layer.edges[:-1], layer.edges[1:], layer.heights, strict=True):
-            painter.drawRect(QRectF(frame.point(left, height), frame.point(right, 0.0)))
+        draw_bars(painter, frame, layer.edges, layer.heights, tint(BLUE, 0.85))
+    elif isinstance(layer, Boxes):
+        _draw_boxes(painter, frame, layer)
+    elif isinstance(layer, Cells):
+        assert scale is not None
+        _draw_cells(painter, frame, layer, scale)
+    elif isinstance(layer, Area):
+        _draw_area(painter, frame, layer)
     elif isinstance(layer, Line):
         set_line_style(painter, layer)
         draw_line(painter, frame, layer.x, layer.y)
-    elif layer.style != "dot" or len(layer.x) <= MOST_DOTS:
-        _draw_points(painter, frame, layer, scale, density)
+    else:
+        draw_points(painter, frame, layer, scale, density)
 
 
 def set_line_style(painter: QPainter, line: Line) -> None:
@@ -75,63 +68,6 @@ def draw_line(painter: QPainter, frame: Frame, x: Floats, y: Floats) -> None:
     for before, after in itertools.pairwise(breaks):
         if after - before > 2:
             painter.drawPolyline(polyline(x[before + 1 : after], y[before + 1 : after]))
-
-
-def set_point_style(painter: QPainter, points: Points) -> None:
-    outline, fill = {
-        "solid": (pen(tint(INK, 0.55), 0.6), tint(BLUE, 0.7)),
-        "hollow": (pen(MUTED, 0.9), tint(PAPER, 0)),
-        "dot": (pen(tint(PAPER, 0.75), 0.5), tint(INK, 0.85)),
-    }[points.style]
-    painter.setPen(outline)
-    painter.setBrush(fill)
-
-
-def point_radius(frame: Frame, points: Points) -> float:
-    spacing = math.sqrt(frame.rect.width() * frame.rect.height() / max(len(points.x), 1))
-    if points.style == "dot":
-        return min(max(spacing / 14, 0.6), 1.6)
-    return min(max(spacing / 4, 0.9), 4.5) * (1.0 if points.values is not None else 0.72)
-
-
-def _draw_points(painter: QPainter, frame: Frame, points: Points, scale: ColourScale | None, density: float) -> None:
-    radius, rect = point_radius(frame, points), frame.rect
-    x, y = frame.page_x(points.x), frame.page_y(points.y)
-    shown = np.flatnonzero(
-        (np.abs(x - rect.center().x()) <= rect.width() / 2 + radius)
-        & (np.abs(y - rect.center().y()) <= rect.height() / 2 + radius)
-    )
-    colours: Any = None
-    if points.values is not None and scale is not None:
-        colours = colours_of(points.values[shown], scale)
-    if len(shown) > MOST_DRAWN_POINTS:
-        plain = tint(BLUE if points.style == "solid" else MUTED, 0.7 if points.style == "solid" else 0.3).rgba()
-        stamp_points(painter, rect, x[shown], y[shown], plain if colours is None else colours, radius, density)
-        return
-    set_point_style(painter, points)
-    for n, (across, down) in enumerate(zip(x[shown].tolist(), y[shown].tolist(), strict=True)):
-        if colours is not None:
-            painter.setBrush(QColor.fromRgba(int(colours[n])))
-        painter.drawEllipse(QPointF(across, down), radius, radius)
-
-
-def stamp_points(
-    painter: QPainter, rect: QRectF, x: Floats, y: Floats, colours: Any, radius: float, density: float
-) -> None:
-    """Put each point in one pixel, then spread the pixels into discs: the time hardly depends on the count."""
-    width, height = math.ceil(rect.width() * density), math.ceil(rect.height() * density)
-    reach = math.ceil(radius * density)
-    centres = np.zeros((height + 2 * reach, width + 2 * reach), np.uint32)
-    rows = np.clip((y - rect.top()) * density + reach, 0, len(centres) - 1).astype(np.intp)
-    columns = np.clip((x - rect.left()) * density + reach, 0, centres.shape[1] - 1).astype(np.intp)
-    centres[rows, columns] = colours
-    filled, pixels = centres != 0, np.zeros((height, width), np.uint32)
-    disc = [(i, j) for i in range(-reach, reach + 1) for j in range(-reach, reach + 1)]
-    for i, j in sorted(disc, key=lambda offset: -math.hypot(*offset)):
-        if math.hypot(i, j) <= radius * density + 0.2:
-            window = np.s_[reach + i : reach + i + height, reach + j : reach + j + width]
-            np.copyto(pixels, centres[window], where=filled[window])
-    draw_pixels(painter, rect, pixels)
 
 
 def _draw_raster(painter: QPainter, frame: Frame, raster: Raster, scale: ColourScale, density: float) -> None:
@@ -150,3 +86,44 @@ def _draw_raster(painter: QPainter, frame: Frame, raster: Raster, scale: ColourS
     pixels[~inside[1]] = 0
     pixels[:, ~inside[0]] = 0
     draw_pixels(painter, rect, pixels)
+
+
+def draw_bars(painter: QPainter, frame: Frame, edges: Floats, heights: Floats, colour: QColor) -> None:
+    painter.setPen(pen(PAPER, 0.8) if frame.rect.width() > 5 * len(heights) else Qt.PenStyle.NoPen)
+    painter.setBrush(colour)
+    for n in np.flatnonzero(heights):
+        painter.drawRect(QRectF(frame.point(edges[n], heights[n]), frame.point(edges[n + 1], 0.0)))
+
+
+def _draw_boxes(painter: QPainter, frame: Frame, boxes: Boxes) -> None:
+    painter.setBrush(tint(PAPER, 0.35))
+    for n, (low, lower, median, upper, high) in enumerate(boxes.levels):
+        painter.setPen(pen(INK, 1.2))
+        painter.drawRect(QRectF(frame.point(n - 0.3, upper), frame.point(n + 0.3, lower)))
+        for end, edge in ((low, lower), (high, upper)):
+            painter.drawLine(QLineF(frame.point(n, end), frame.point(n, edge)))
+            painter.drawLine(QLineF(frame.point(n - 0.12, end), frame.point(n + 0.12, end)))
+        painter.setPen(pen(INK, 2.4))
+        painter.drawLine(QLineF(frame.point(n - 0.3, median), frame.point(n + 0.3, median)))
+
+
+def _draw_cells(painter: QPainter, frame: Frame, cells: Cells, scale: ColourScale) -> None:
+    for (i, j), rgba in np.ndenumerate(colours_of(cells.values, scale)):
+        y, colour = len(cells.values) - 1.0 - i, QColor.fromRgba(int(rgba))
+        box = QRectF(frame.point(j - 0.5, y + 0.5), frame.point(j + 0.5, y - 0.5)).adjusted(0.5, 0.5, -0.5, -0.5)
+        painter.fillRect(box, colour)
+        ink = PAPER if colour.alpha() and qGray(colour.rgb()) < 135 else INK
+        lines = cells.texts[i][j][: 0 if min(box.width(), 2 * box.height()) < 24 else 1 + (box.height() > 32)]
+        for n, text in enumerate(lines):
+            line = box.translated(0, 14 * (n - (len(lines) - 1) / 2))
+            draw_text(painter, line, text, size=13 if n == 0 and box.width() > 44 else 9, colour=ink)
+
+
+def _draw_area(painter: QPainter, frame: Frame, area: Area) -> None:
+    if area.outside:
+        painter.fillRect(frame.rect, _SHADE)
+    for polygon in area.polygons:
+        path = QPainterPath()
+        for ring in polygon.rings:
+            path.addPolygon(polyline(frame.page_x(ring[:, 0]), frame.page_y(ring[:, 1])))
+        painter.fillPath(path, QColor(PAPER if area.outside else _SHADE))

@@ -152,7 +152,7 @@ class MatrixPainter:
             if len(self.figure.labels) > 1:
                 entries.append(("dashes", MUTED, "Perfect correlation"))
         if self.model is not None and self._side > 2:
-            entries += [
+            entries += [("", "", "")] + [
                 ("", "", f"{shape.type.capitalize()} {' / '.join(map(number_text, shape.ranges))}")
                 for shape in self.model.shapes
             ]

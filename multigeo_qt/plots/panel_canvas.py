@@ -73,13 +73,14 @@ class PanelCanvas(Canvas):
         self.lay_out()
 
     def _navigated(self) -> None:
-        """Panels that show the same ground move together."""
+        """Axes that show the same ground move together."""
         home = self.drawing.home
         for n, (navigator, frame) in enumerate(zip(self._navigators, self.frames, strict=False)):
             x, y = (Span(*span) for span in navigator.viewRange())
             if (x, y) != (frame.x, frame.y):
                 self.drawing.limits = [
-                    (x, y) if home[m] == home[n] else old for m, old in enumerate(self.drawing.limits)
+                    (x if home[m][0] == home[n][0] else old_x, y if home[m][1] == home[n][1] else old_y)
+                    for m, (old_x, old_y) in enumerate(self.drawing.limits)
                 ]
                 break
         self.lay_out()

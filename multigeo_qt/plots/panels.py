@@ -3,16 +3,19 @@
 import math
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QPainter
 
-from ..figures import Bars, ColourScale, Line, Panel, PanelFigure, Points, Raster
+from ..figures import Bars, Cells, ColourScale, Line, Panel, PanelFigure, Points, Raster
 from . import style
-from .axes import Frame, Span, draw_axes, draw_grid_lines, widest, x_ticks, y_ticks
-from .layers import draw_layer, draw_pixels, extent, set_line_style, set_point_style
+from .axes import Frame, Span, Ticks, category_ticks, draw_axes, draw_grid_lines, widest, x_ticks, y_ticks
+from .layers import draw_layer, extent, set_line_style
+from .pixels import draw_pixels
+from .points import set_point_style
 from .style import FAINT, LEFT, MUTED, PAPER, RIGHT, draw_text, draw_upright_text, number_text, pen, text_width
 
 BOTTOM, LEGEND, PANEL_TITLE, FACT_ROW = 40.0, 22.0, 22.0, 24.0
+MOST_BELOW = 2  # a longer legend stands beside its panel
 
 
 class PanelPainter:
@@ -24,22 +27,41 @@ class PanelPainter:
     def frames(self, area: QRectF) -> list[Frame]:
         """In as many columns as makes the panels largest."""
         area = style.below_title(area).adjusted(0, 0, -self._facts_width(), 0)
+        if self.figure.is_matrix:
+            return self._arrange_matrix(area)
         choices = [self._arrange(area, columns) for columns in range(len(self.home), 0, -1)]
         return max(choices, key=lambda frames: round(min(frames[0].rect.width(), 1.6 * frames[0].rect.height())))
 
     def paint(self, painter: QPainter, area: QRectF, density: float) -> None:
         painter.fillRect(area, PAPER)
-        inner = style.draw_title(painter, area, self.figure.title)
-        frames = self.frames(area)
-        for panel, frame in zip(self.figure.panels, frames, strict=True):
-            _draw_panel(painter, panel, frame, density)
+        frames, figure = self.frames(area), self.figure
+        top = min(frame.rect.top() for frame in frames) - (PANEL_TITLE if figure.panels[0].title else 4)
+        # The title stays with the panels when they do not fill the page.
+        inner = style.draw_title(painter, area.adjusted(0, max(top - area.top() - 40, 0), 0, 0), figure.title)
+        side = math.isqrt(len(frames))
+        for n, (panel, frame) in enumerate(zip(figure.panels, frames, strict=True)):
+            _draw_content(painter, panel, frame, density)
+            if figure.is_matrix:
+                _draw_shared_axes(painter, panel, frame, *divmod(n, side), side)
+            else:
+                _draw_surround(painter, panel, frame)
         width = self._facts_width() - 22
-        for n, (name, value) in enumerate(self.figure.facts.items()):
-            row = QRectF(inner.right() - width, frames[0].rect.top() + n * FACT_ROW, width, FACT_ROW)
+        row = QRectF(inner.right() - width, frames[0].rect.top(), width, FACT_ROW)
+        for name, value in figure.facts.items():
             draw_text(painter, row, name, LEFT, colour=MUTED)
             draw_text(painter, row, number_text(value), RIGHT)
             painter.setPen(pen(FAINT))
             painter.drawLine(row.bottomLeft(), row.bottomRight())
+            row.translate(0, FACT_ROW)
+        style.draw_paragraph(painter, row.translated(0, 8), figure.note, style.Align.AlignTop)
+
+    def _arrange_matrix(self, area: QRectF) -> list[Frame]:
+        side, area = math.isqrt(len(self.home)), area.adjusted(62, 0, 0, -BOTTOM + 4)
+        width, height = area.width() / side, area.height() / side
+        cell = QRectF(area.left(), area.top(), max(width - 5, 4), max(height - 5, 4))
+        return [
+            Frame(cell.translated(n % side * width, n // side * height), *spans) for n, spans in enumerate(self.limits)
+        ]
 
     def _facts_width(self) -> float:
         widths = (text_width(name + number_text(value)) + 40 for name, value in self.figure.facts.items())
@@ -49,11 +71,11 @@ class PanelPainter:
         panels = self.figure.panels
         rows = math.ceil(len(panels) / columns)
         height = area.height() / rows
-        spans = [y for _, y in (*self.home, *self.limits)]
-        left = 28 + max(widest(y_ticks(y, height), 11) for y in spans)
-        right = max(_colour_bar_width(panel.colours, height) for panel in panels)
+        spans = zip(2 * panels, (*self.home, *self.limits), strict=True)
+        left = 28 + max(widest(_ticks_up(panel, y, height), 11) for panel, (_, y) in spans)
+        right = max(_colour_bar_width(panel.colours, height) + _side_legend_width(panel) for panel in panels)
         top = PANEL_TITLE if any(panel.title for panel in panels) else 4.0
-        bottom = BOTTOM + (LEGEND if any(map(_legend, panels)) else 0)
+        bottom = BOTTOM + (LEGEND if any(0 < len(_legend(panel)) <= MOST_BELOW for panel in panels) else 0)
         width, height = max(area.width() / columns - left - right, 20), max(height - top - bottom, 20)
         if panels[0].equal_scale:
             x, y = self.home[0]
@@ -73,7 +95,7 @@ class PanelPainter:
 
 def _home(panel: Panel) -> tuple[Span, Span]:
     """A raster fills its frame; anything else gets a margin."""
-    rasters = [layer for layer in panel.layers if isinstance(layer, Raster)]
+    rasters = [layer for layer in panel.layers if isinstance(layer, Raster | Cells)]
     extents = [found for found in map(extent, rasters or panel.layers) if found] or [(Span(0, 1), Span(0, 1))]
     x, y = (Span(min(each[n].low for each in extents), max(each[n].high for each in extents)) for n in (0, 1))
     if any(isinstance(layer, Bars) for layer in panel.layers):
@@ -92,23 +114,53 @@ def _colour_bar_width(scale: ColourScale | None, height: float) -> float:
     return 12.0 if scale is None else 60 + widest(y_ticks(Span(scale.low, scale.high), height), 11)
 
 
-def _draw_panel(painter: QPainter, panel: Panel, frame: Frame, density: float) -> None:
-    rect = frame.rect
-    across, up = x_ticks(frame), y_ticks(frame.y, rect.height()) if panel.y_label else []
-    draw_grid_lines(painter, frame, across, up)
+def _side_legend_width(panel: Panel) -> float:
+    labels = [layer.label for layer in _legend(panel)]
+    return min(max(text_width(label, 11) for label in labels), 170) + 30 if len(labels) > MOST_BELOW else 0.0
+
+
+def _ticks_up(panel: Panel, span: Span, height: float) -> Ticks:
+    if panel.y_categories:
+        return category_ticks(panel.y_categories, span)
+    return y_ticks(span, height) if panel.y_label else []
+
+
+def _ticks_across(panel: Panel, frame: Frame) -> Ticks:
+    return category_ticks(panel.x_categories, frame.x) if panel.x_categories else x_ticks(frame)
+
+
+def _draw_content(painter: QPainter, panel: Panel, frame: Frame, density: float) -> None:
+    if not panel.y_categories:
+        across = [] if panel.x_categories else x_ticks(frame)
+        draw_grid_lines(painter, frame, across, _ticks_up(panel, frame.y, frame.rect.height()))
     painter.save()
-    painter.setClipRect(rect, Qt.ClipOperation.IntersectClip if painter.hasClipping() else Qt.ClipOperation.ReplaceClip)
+    painter.setClipRect(frame.rect)
     for layer in panel.layers:
         draw_layer(painter, frame, layer, panel.colours, density)
     painter.restore()
-    draw_axes(painter, frame, across, up)
-    draw_text(painter, QRectF(rect.left(), rect.top() - PANEL_TITLE, rect.width(), 20), panel.title, size=13)
+
+
+def _draw_shared_axes(painter: QPainter, panel: Panel, frame: Frame, row: int, column: int, side: int) -> None:
+    rect = frame.rect
+    across = x_ticks(frame, 9) if row == side - 1 else []
+    draw_axes(painter, frame, across, y_ticks(frame.y, rect.height()) if column == 0 and row else [], 9)
+    if row == side - 1:
+        draw_text(painter, QRectF(rect.left(), rect.bottom() + 18, rect.width(), 18), panel.x_label)
+    if column == 0:
+        draw_upright_text(painter, QPointF(rect.left() - 52, rect.center().y()), rect.height(), panel.y_label)
+
+
+def _draw_surround(painter: QPainter, panel: Panel, frame: Frame) -> None:
+    rect, up = frame.rect, _ticks_up(panel, frame.y, frame.rect.height())
+    room = rect.width() / frame.x.length - 2 if panel.x_categories else 120
+    draw_axes(painter, frame, _ticks_across(panel, frame), up, room=room)
+    draw_text(painter, QRectF(rect.left() - 20, rect.top() - PANEL_TITLE, rect.width() + 40, 20), panel.title, size=13)
     draw_text(painter, QRectF(rect.left() - 20, rect.bottom() + 19, rect.width() + 40, 18), panel.x_label)
     beside = QPointF(rect.left() - widest(up, 11) - 18, rect.center().y())
     draw_upright_text(painter, beside, rect.height() + 40, panel.y_label)
     if panel.colours is not None:
         _draw_colour_bar(painter, QRectF(rect.right() + 10, rect.top(), 12, rect.height()), panel.colours)
-    _draw_legend(painter, _legend(panel), QPointF(rect.center().x(), rect.bottom() + BOTTOM + LEGEND / 2))
+    _draw_legend(painter, panel, rect)
 
 
 def _draw_colour_bar(painter: QPainter, rect: QRectF, scale: ColourScale) -> None:
@@ -125,9 +177,12 @@ def _draw_colour_bar(painter: QPainter, rect: QRectF, scale: ColourScale) -> Non
     draw_upright_text(painter, beside, rect.height() + 40, scale.label)
 
 
-def _draw_legend(painter: QPainter, layers: list[Points | Line], centre: QPointF) -> None:
-    widths = [text_width(layer.label, 11) + 38 for layer in layers]
-    x, y = centre.x() - sum(widths) / 2, centre.y()
+def _draw_legend(painter: QPainter, panel: Panel, rect: QRectF) -> None:
+    layers = _legend(panel)
+    widths, below = [min(text_width(layer.label, 11), 170) + 38 for layer in layers], len(layers) <= MOST_BELOW
+    x, y = rect.center().x() - sum(widths) / 2, rect.bottom() + BOTTOM + LEGEND / 2
+    if not below:
+        x, y = rect.right() + _colour_bar_width(panel.colours, rect.height()) - 8, rect.top() + 8
     for layer, width in zip(layers, widths, strict=True):
         if isinstance(layer, Line):
             set_line_style(painter, layer)
@@ -135,5 +190,5 @@ def _draw_legend(painter: QPainter, layers: list[Points | Line], centre: QPointF
         else:
             set_point_style(painter, layer)
             painter.drawEllipse(QPointF(x + 14, y), 3.5, 3.5)
-        draw_text(painter, QRectF(x + 25, y - 8, width, 16), layer.label, LEFT, 11, MUTED)
-        x += width
+        draw_text(painter, QRectF(x + 25, y - 8, width - 36, 16), layer.label, LEFT, 11, MUTED)
+        x, y = (x + width, y) if below else (x, y + 18)

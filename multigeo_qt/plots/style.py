@@ -16,9 +16,11 @@ from ..core.arrays import Floats
 
 INK, MUTED, FAINT, PAPER = "#1d2733", "#5b6673", "#e6e9ed", "#ffffff"
 # Okabe and Ito's colours, which stay distinct under colour blindness.
-SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#f0e442", "#000000")
 BLUE, ORANGE = SERIES[:2]
+SELECTED = "#e6007e"
 LEVELS = 256
+_PALETTES = {"diverging": "CET-D1", "grey": "CET-L1"}
 
 Align = Qt.AlignmentFlag
 CENTRE = Align.AlignCenter
@@ -77,6 +79,12 @@ def draw_upright_text(painter: QPainter, centre: QPointF, length: float, text: s
     painter.restore()
 
 
+def draw_paragraph(painter: QPainter, box: QRectF, text: str, align: Qt.AlignmentFlag, bold: bool = False) -> None:
+    painter.setFont(font(12 if bold else 11, bold))
+    painter.setPen(QColor(INK if bold else MUTED))
+    painter.drawText(box, int(align) | int(Qt.TextFlag.TextWordWrap) | int(Qt.TextFlag.TextDontClip), text)
+
+
 def draw_title(painter: QPainter, area: QRectF, title: str) -> QRectF:
     """Returns the area left under the title."""
     size = 15 if text_width(title, 15, True) < area.width() - 24 else 12
@@ -99,7 +107,7 @@ def polyline(x: Floats, y: Floats) -> QPolygonF:
 @cache
 def palette(name: str) -> NDArray[np.uint32]:
     """A colour map's levels, as ARGB."""
-    table: Any = pg.colormap.get(name).getLookupTable(nPts=LEVELS, alpha=False).astype(np.uint32)
+    table: Any = pg.colormap.get(_PALETTES.get(name, name)).getLookupTable(nPts=LEVELS, alpha=False).astype(np.uint32)
     return np.asarray(0xFF000000 | table[:, 0] << 16 | table[:, 1] << 8 | table[:, 2], dtype=np.uint32)
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
+from ..core.errors import MultigeoError
 from ..core.tiles import Progress, part_of
 from ..job.folder import JobFolder
 from ..job.history import Entry
@@ -12,6 +13,7 @@ from ..job.state import JobState
 from ..plots.export import render
 from ..steps import Step
 from .preferences import Preferences
+from .selection import Selection
 from .worker import Worker
 
 
@@ -21,13 +23,15 @@ class Controller(QObject):
     finished = Signal(list)  # the history's new entries
     failed = Signal(object)  # an exception
     noticed = Signal(list)
+    tool_wanted = Signal(object, dict)  # a kind of form, and values for its fields
 
     def __init__(self, preferences: Preferences, parent: QObject) -> None:
         super().__init__(parent)
         self.preferences = preferences
         self.job: JobFolder | None = None
         self._state: JobState | None = None
-        self.steps, self.previews = Worker(self), Worker(self)
+        self.steps, self.previews, self.views = Worker(self), Worker(self), Worker(self)
+        self.selection = Selection(self)
 
     @property
     def state(self) -> JobState:
@@ -92,6 +96,7 @@ class Controller(QObject):
 
     def shut_down(self) -> None:
         self.previews.shut_down()
+        self.views.shut_down()
         self.steps.shut_down()
 
     def _adopt(self, job: JobFolder | None) -> None:
@@ -100,9 +105,19 @@ class Controller(QObject):
         self.job, self._state = job, job.state if job else None
         if job is not None:
             self.preferences.remember_job(job.folder)
+        self.selection.set(None)
+        self._follow_table()
         self.opened.emit()
 
     def _announce(self) -> None:
         if self.job is not None:
             self._state = self.job.state
+            self._follow_table()
             self.changed.emit()
+
+    def _follow_table(self) -> None:
+        try:
+            table = self.state.dataset if self.job else None
+        except MultigeoError:
+            table = None
+        self.selection.follow(table.numbering if table else "", table.data.row_count if table else 0)

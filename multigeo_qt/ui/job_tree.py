@@ -6,17 +6,18 @@ from PySide6.QtCore import Qt, QUrl, Signal
 from PySide6.QtGui import QDesktopServices, QPalette
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
-from ..job.objects import Dataset, EstimateResult, JobObject, StoredModel, StoredVariograms, Validation, View
 from .controller import Controller
 from .widgets import one_line, tool_tip
 
-_GROUPS: dict[str, type[JobObject]] = {
-    "Data": Dataset,
-    "Figures": View,
-    "Variograms": StoredVariograms,
-    "Models": StoredModel,
-    "Estimates": EstimateResult,
-    "Validations": Validation,
+_GROUPS: dict[str, tuple[str, ...]] = {
+    "Data": ("table", "variable"),
+    "Subsets": ("subset",),
+    "Polygons and grids": ("polygons", "grid"),
+    "Figures": ("figure",),
+    "Variograms": ("variograms",),
+    "Models": ("model",),
+    "Estimates": ("estimate",),
+    "Validations": ("validation",),
 }
 _NAME, _FOLDER = Qt.ItemDataRole.UserRole, Qt.ItemDataRole.UserRole + 1
 
@@ -53,8 +54,8 @@ class JobTree(QTreeWidget):
             return
         state = self._controller.state
         summaries = {record.name: entry for entry in state.history.done for record in entry.objects}
-        for title, kind in _GROUPS.items():
-            names = [name for name in state.records if name in state.names(kind)]
+        for title, kinds in _GROUPS.items():
+            names = [name for name, record in state.records.items() if record.kind in kinds]
             group = self._group(title) if names else None
             for name in names:
                 stale = state.is_out_of_date(name)

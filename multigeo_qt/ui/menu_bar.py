@@ -1,8 +1,8 @@
 """The menus. Every item is declared once, with what it lacks when it cannot be used."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QMenuBar
@@ -11,7 +11,7 @@ from ..job.examples import EXAMPLES
 from .forms.form import Form
 from .help import show_about
 from .job_tree import show_folder
-from .menus import coregionalization, estimation, exporting, importing, statistics
+from .menus import coregionalization, editing, estimation, exporting, importing, new_variable, statistics, subsets
 from .widgets import caption, tool_tip
 
 if TYPE_CHECKING:
@@ -25,9 +25,16 @@ class MenuBar(QMenuBar):
         super().__init__(window)
         self._window, self._controller = window, window.controller
         self._conditions: dict[QAction, Callable[[], str]] = {}
-        self.forms: dict[str, type[Form]] = {}  # by the step that each can be filled from
+        self._forms: dict[str, type[Form]] = {}  # by the step that each can be filled from
         self._add_file_menu(self._menu("&FILE"))
-        self._tools(self._menu("&STATISTICS"), statistics.SampleMapForm, statistics.HistogramForm)
+        self._tools(
+            self._menu("&NEW VARIABLE"),
+            new_variable.FormulaForm,
+            new_variable.TransformForm,
+            new_variable.IndicatorForm,
+            new_variable.ExtractForm,
+        )
+        self._add_statistics_menu(self._menu("&STATISTICS"))
         self._tools(
             self._menu("&COREGIONALIZATION"),
             coregionalization.VariogramsForm,
@@ -41,11 +48,14 @@ class MenuBar(QMenuBar):
         self._item(menu, "About", lambda: show_about(window))
         for signal in (self._controller.opened, self._controller.changed, self._controller.steps.busy_changed):
             signal.connect(self._refresh)
+        self._controller.selection.changed.connect(self._enable)
+        window.tabs.currentChanged.connect(self._enable)
         self._refresh()
 
     def _add_file_menu(self, menu: QMenu) -> None:
         window, controller, files = self._window, self._controller, self._window.files
         self._item(menu, "New job from a table…", files.choose_table, keys=Key.New)
+        self._item(menu, "New job from the clipboard", files.paste_table, keys=QKeySequence("Ctrl+Shift+V"))
         self._item(menu, "Open a job…", files.choose_job, keys=Key.Open)
         self._recent = menu.addMenu("Open a recent job")
         examples = menu.addMenu("Open an example")
@@ -57,8 +67,33 @@ class MenuBar(QMenuBar):
         self.redo = self._item(menu, "Redo", lambda: controller.travel(1), partial(self._lacks_step, True), Key.Redo)
         self.redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
         menu.addSeparator()
-        self._tools(menu, importing.ReplaceTableForm, None)
-        self._tools(menu, exporting.ExportFigureForm, exporting.ExportGridForm, exporting.ExportTableForm, None)
+        self._tools(
+            self._menu("Add to the job", menu),
+            importing.JoinTableForm,
+            importing.ImportGridForm,
+            importing.ImportPolygonsForm,
+        )
+        self._tools(
+            self._menu("The table", menu),
+            editing.RenameVariableForm,
+            editing.DeleteVariableForm,
+            None,
+            editing.CoordinatesForm,
+            editing.ProjectForm,
+            None,
+            editing.WidenForm,
+            importing.ReplaceTableForm,
+        )
+        objects = self._menu("Objects", menu)
+        self._item(objects, "Inspect the object on view", window.inspect, self._lacks_object)
+        self._tools(objects, editing.RenameForm, editing.DuplicateForm, editing.DeleteForm, None, subsets.KeepSideForm)
+        menu.addSeparator()
+        self._tools(menu, exporting.ExportFigureForm, exporting.ExportGridForm, exporting.ExportTableForm)
+        self._item(menu, "Copy the figure", window.copy_figure, self._lacks_figure, QKeySequence("Ctrl+Shift+C"))
+        self._item(menu, "Print the figure…", window.print_figure, self._lacks_figure, Key.Print)
+        menu.addSeparator()
+        self._tools(menu, exporting.ExportJobForm)
+        self._item(menu, "Import a job…", files.choose_archive)
         self._item(menu, "Save the history as a recipe…", files.save_recipe, partial(Form.lacks, controller))
         self._item(menu, "Run a recipe…", files.run_recipe)
         menu.addSeparator()
@@ -66,8 +101,23 @@ class MenuBar(QMenuBar):
         self._item(menu, "Choose the JOBS folder…", files.choose_jobs_folder)
         self._item(menu, "Quit", window.close, keys=QKeySequence("Ctrl+Q"))
 
-    def _menu(self, title: str) -> QMenu:
-        menu = self.addMenu(title)
+    def _add_statistics_menu(self, menu: QMenu) -> None:
+        self._tools(menu, statistics.SampleMapForm, statistics.CoverageMapForm, None)
+        self._tools(
+            menu, statistics.HistogramForm, statistics.CumulativeForm, statistics.QQForm, statistics.BoxPlotForm
+        )
+        self._tools(menu, statistics.SummaryForm, None)
+        self._tools(menu, statistics.ScatterPlotForm, statistics.ScatterMatrixForm, statistics.CorrelationsForm, None)
+        self._tools(menu, statistics.NetworkForm, statistics.OverlapForm, new_variable.DeclusterForm, None)
+        self._tools(menu, subsets.SelectByFormulaForm, subsets.SelectByPolygonsForm)
+        selection, lacks_data = self._controller.selection, partial(Form.lacks, self._controller)
+        self._item(menu, "Invert the selection", selection.invert, lacks_data)
+        self._item(menu, "Clear the selection", lambda: selection.set(None), lacks_data, QKeySequence("Ctrl+Shift+A"))
+        self._tools(menu, subsets.SaveSelectionForm, subsets.CombineSubsetsForm)
+        self._item(menu, "Draw a polygon", self._window.draw_polygon, lacks_data)
+
+    def _menu(self, title: str, parent: QMenu | None = None) -> QMenu:
+        menu = (parent or self).addMenu(title)
         menu.setToolTipsVisible(True)
         return menu
 
@@ -96,10 +146,16 @@ class MenuBar(QMenuBar):
             self._item(
                 menu, f"{form.title}…", partial(self._window.open_tool, form), partial(form.lacks, self._controller)
             )
-            self.forms.setdefault(form.makes, form)
+            self._forms.setdefault(form.makes, form)
 
     def _lacks_job(self) -> str:
         return "" if self._controller.job else "No job is open."
+
+    def _lacks_object(self) -> str:
+        return "" if self._window.tabs.subject else "Open an object first, by clicking it in the job's tree."
+
+    def _lacks_figure(self) -> str:
+        return "" if self._controller.job and self._window.tabs.count() else "No figure is on view."
 
     def _lacks_step(self, forward: bool) -> str:
         if self._controller.steps.busy:
@@ -108,11 +164,25 @@ class MenuBar(QMenuBar):
         has_one = history is not None and (history.undone if forward else history.done)
         return "" if has_one else f"There is no step to {'redo' if forward else 'undo'}."
 
-    def _refresh(self) -> None:
+    def form_for(self, step: Mapping[str, Any]) -> type[Form] | None:
+        """The form that can take over a step's settings."""
+        if step["do"] == "subset":
+            ways = {
+                "formula": subsets.SelectByFormulaForm,
+                "polygons": subsets.SelectByPolygonsForm,
+                "subsets": subsets.CombineSubsetsForm,
+            }
+            return next((form for key, form in ways.items() if key in step), None)
+        return self._forms.get(step["do"])
+
+    def _enable(self) -> None:
         for item, lacks in self._conditions.items():
             reason = lacks()
             item.setEnabled(not reason)
             item.setToolTip(tool_tip(reason))
+
+    def _refresh(self) -> None:
+        self._enable()
         self._recent.clear()
         for folder in self._controller.preferences.recent_jobs:
             self._item(self._recent, folder.name, partial(self._window.files.open_job, folder))

@@ -19,6 +19,7 @@ class ToolPanel(QWidget):
         super().__init__()
         self._controller = controller
         self.form: Form | None = None
+        self._running: Form | None = None
         self._title, self._intro = label(scale=1.2, bold=True), label(muted=True)
         self.close_button = QToolButton(autoRaise=True)
         self.close_button.setText("✕")
@@ -41,6 +42,7 @@ class ToolPanel(QWidget):
         self.hide()
         controller.opened.connect(lambda: self.set_form(None))
         controller.changed.connect(self._job_changed)
+        controller.finished.connect(self._finished)
         controller.steps.busy_changed.connect(lambda: self.run_button.setEnabled(not controller.steps.busy))
 
     @property
@@ -78,7 +80,15 @@ class ToolPanel(QWidget):
         else:
             self._stop_preview()
             self.previewed.emit(None)
-            self.form.refresh()
+            try:
+                self.form.refresh()
+            except MultigeoError as error:
+                self._show_problem(error)
+
+    def _finished(self) -> None:
+        if self.form is not None and self.form is self._running and self.form.closes:
+            self.set_form(None)
+        self._running = None
 
     def _stop_preview(self) -> None:
         self._pause.stop()
@@ -99,7 +109,11 @@ class ToolPanel(QWidget):
     def _preview_done(self, preview: Preview) -> None:
         assert self.form is not None
         self.form.previewed()
-        self.previewed.emit(preview)
+        if preview.selection is None:
+            self.previewed.emit(preview)
+        else:
+            self._controller.selection.set(preview.selection)
+            self.problem.say(" ".join(preview.notices))
 
     def _preview_failed(self, error: Exception) -> None:
         assert self.form is not None
@@ -113,10 +127,12 @@ class ToolPanel(QWidget):
         self._show_problem(None)
         try:
             form.run(lambda error: self._failed(form, error))
+            self._running = form
         except MultigeoError as error:
             self._show_problem(error)
 
     def _failed(self, form: Form, error: Exception) -> None:
+        self._running = None
         if isinstance(error, MultigeoError) and form is self.form:
             self._show_problem(error)
         else:

@@ -2,25 +2,32 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QByteArray, QPoint, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QMenu, QSplitter, QStackedWidget, QToolButton, QVBoxLayout, QWidget
 
 from ..core.errors import MultigeoError
+from ..figures import Figure, PanelFigure
 from ..job.history import Entry
+from ..job.state import DATA
 from .controller import Controller
 from .forms.form import Form, Preview
 from .help import ManualWindow
 from .history_list import HistoryList
 from .job_tree import JobTree
 from .menu_bar import MenuBar
+from .menus.editing import DeleteForm, DuplicateForm, RenameForm
 from .menus.jobs import FileCommands
+from .pages.pinned import PinnedPages
+from .pages.result_page import DETAILS, FIGURE
 from .pages.tabs import Tabs
 from .pages.welcome import WelcomePage
 from .preferences import Preferences
-from .progress_bar import ProgressBar
+from .status_bar import StatusBar
 from .tool_panel import ToolPanel
 from .widgets import STYLE_SHEET, Banner, label, row
 from .worker import Cancelled
@@ -36,7 +43,8 @@ class MainWindow(QMainWindow):
         self.banner = Banner(closable=True)
         self.welcome, self.tabs = WelcomePage(preferences), Tabs(controller)
         self.tree, self.history = JobTree(controller), HistoryList(controller)
-        self.tools, self.status = ToolPanel(controller), ProgressBar(controller)
+        self.tools, self.status = ToolPanel(controller), StatusBar(controller)
+        self.pinned = PinnedPages(controller)
         self.menus = MenuBar(self)
         self.manual: ManualWindow | None = None
         self.setMenuBar(self.menus)
@@ -48,15 +56,44 @@ class MainWindow(QMainWindow):
     def open_path(self, path: Path) -> None:
         self.files.open_path(path)
 
-    def open_tool(self, kind: type[Form], filled_from: str | None = None) -> None:
+    def open_tool(
+        self, kind: type[Form], settings: dict[str, Any] | None = None, filled_from: str | None = None
+    ) -> None:
         with self.reporting():
             if reason := kind.lacks(self.controller):
                 raise MultigeoError(f"'{kind.title}' cannot be used yet.", reason)
             form = kind(self.controller, filled_from or self.tabs.subject)
             if filled_from is not None:
                 form.fill(self.controller.state.records[filled_from].step)
+            form.take(settings or {})
             self.banner.say("")
             self.tools.set_form(form)
+
+    def inspect(self, name: str | None = None) -> None:
+        if name := name or self.tabs.subject:
+            self.tabs.show_object(name)
+            self.tabs.pages[name].switch.setCurrentIndex(DETAILS)
+
+    def draw_polygon(self) -> None:
+        figure = self.tabs.figure
+        if not isinstance(figure, PanelFigure) or not any(panel.is_map for panel in figure.panels):
+            self.tabs.show_object(DATA)
+            self.tabs.pages[DATA].switch.setCurrentIndex(FIGURE)
+        self.controller.selection.set_tool("polygon")
+        self.banner.say("Click each corner on the map, and double-click to keep the polygon.")
+
+    def copy_figure(self) -> None:
+        from .printing import copy_figure  # Qt's printing module is slow to load
+
+        with self.reporting():
+            copy_figure(self._figure())
+            self.status.hint.setText("The figure is on the clipboard.")
+
+    def print_figure(self) -> None:
+        from .printing import PrintPreview
+
+        with self.reporting():
+            PrintPreview(self._figure(), self).open()
 
     def show_manual(self) -> None:
         self.manual = self.manual or ManualWindow(self)
@@ -88,7 +125,13 @@ class MainWindow(QMainWindow):
         self.controller.preferences.settings.setValue("geometry", self.saveGeometry())
         self.tools.set_form(None)
         self.controller.shut_down()
+        self.files.close()
         super().closeEvent(event)
+
+    def _figure(self) -> Figure:
+        if self.tabs.figure is None:
+            raise MultigeoError("No figure is on view.", "Click an object in the job's tree, and its Figure tab.")
+        return self.tabs.figure
 
     def _lay_out(self) -> None:
         undo, redo = QToolButton(autoRaise=True), QToolButton(autoRaise=True)
@@ -107,7 +150,10 @@ class MainWindow(QMainWindow):
         self._pages.addWidget(self.tabs)
         centre = QWidget()
         column = _column(centre)
-        column.addWidget(self._pages, 1)
+        self._beside = QSplitter(childrenCollapsible=False)
+        self._beside.addWidget(self._pages)
+        self._beside.addWidget(self.pinned)
+        column.addWidget(self._beside, 1)
         column.addWidget(self.banner)
         splitter = QSplitter(childrenCollapsible=False)
         for widget in (self._left, centre, self.tools):
@@ -133,6 +179,9 @@ class MainWindow(QMainWindow):
         self.tree.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.tree.customContextMenuRequested.connect(self._show_object_menu)
         self.tabs.tool_wanted.connect(self.open_tool)
+        self.controller.tool_wanted.connect(self.open_tool)
+        self.tabs.pin_wanted.connect(self._pin)
+        self.pinned.hint.connect(self.status.hint.setText)
         self.tabs.hint.connect(self.status.hint.setText)
         self.tabs.currentChanged.connect(lambda: self.tree.mark(self.tabs.subject))
         self.tools.previewed.connect(self._show_preview)
@@ -147,6 +196,10 @@ class MainWindow(QMainWindow):
         self.tree.mark(self.tabs.subject)
         self._show_preview(None)
 
+    def _pin(self, name: str, face: int) -> None:
+        self.pinned.pin(name, face)
+        self._beside.setSizes([1000, 900])
+
     def _show_preview(self, preview: Preview | None) -> None:
         self.tabs.show_preview(preview)
         self._pages.setCurrentWidget(self.tabs if self.controller.job or preview else self.welcome)
@@ -154,6 +207,8 @@ class MainWindow(QMainWindow):
     def _finished(self, entries: list[Entry]) -> None:
         state = self.controller.state
         made = [record.name for entry in entries for record in entry.objects if record.name in state.records]
+        if entries and "to" in entries[-1].did:
+            made = [name for name in made if name == entries[-1].did["to"]]  # a renaming touches its users too
         if made:
             self.tabs.show_object(made[-1])
         written = [f"Written: {state.folder / each.file}" for entry in entries for each in entry.exported]
@@ -173,9 +228,14 @@ class MainWindow(QMainWindow):
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         menu.addAction("Show", lambda: self.tabs.show_object(name))
-        if (form := self.menus.forms.get(self.controller.state.records[name].made_by["do"])) is not None:
-            menu.addAction("Change its settings…", lambda: self.open_tool(form, name))
-        menu.addAction("Run again", lambda: self.controller.rerun(name))
+        menu.addAction("Inspect", lambda: self.inspect(name))
+        if name != DATA:
+            if (form := self.menus.form_for(self.controller.state.records[name].made_by)) is not None:
+                menu.addAction("Change its settings…", partial(self.open_tool, form, None, name))
+            menu.addAction("Run again", lambda: self.controller.rerun(name))
+            menu.addSeparator()
+            for text, kind in {"Rename…": RenameForm, "Duplicate…": DuplicateForm, "Delete…": DeleteForm}.items():
+                menu.addAction(text, partial(self.open_tool, kind, {"what": name}))
         menu.popup(self.tree.viewport().mapToGlobal(at))
 
 

@@ -1,6 +1,7 @@
 import gc
 
 import pytest
+from PySide6.QtGui import QGuiApplication
 
 from tests.ui.user import User
 
@@ -11,6 +12,7 @@ def user(qtbot, tmp_path, monkeypatch):
     made = User(qtbot, tmp_path, monkeypatch)
     yield made
     made.quit()
+    QGuiApplication.clipboard().clear()  # offscreen, Qt crashes at exit if it still holds data
     gc.enable()
     gc.collect()
 

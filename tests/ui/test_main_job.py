@@ -63,7 +63,7 @@ def test_the_main_job(user, tmp_path):
     assert facts["Root mean square error"] < jura["Cd"].std()
 
     user.show("Cd cokriging")
-    user.menu("FILE", "Export a Surfer grid")
+    user.menu("FILE", "Export a grid")
     user.run()
     user.menu("FILE", "Export a figure")
     user.run()

@@ -169,6 +169,7 @@ def test_three_dimensions_by_levels(user):
     user.run()
     middle = user.canvas.drawing.figure.title
     QTest.keyClick(user.page.level, Qt.Key.Key_Up)
+    user.settle()
     assert user.canvas.drawing.figure.title != middle
     user.click(user.page.buttons["Export grid"])
     user.run()
@@ -176,19 +177,16 @@ def test_three_dimensions_by_levels(user):
 
 
 def test_an_objects_settings_reopen_in_its_form(on_jura):
-    tree = on_jura.window.tree
-    tree.customContextMenuRequested.emit(tree.visualItemRect(tree.items_by_name["Cd cokriging check"]).center())
-    menu = QApplication.activePopupWidget()
-    QTest.mouseClick(menu, LEFT, PLAIN, menu.actionGeometry(menu.actions()[1]).center())
+    on_jura.object_menu("Cd cokriging check", "Change its settings")
     assert on_jura.form.values("name", "leave_out") == {"name": "Cd cokriging check", "leave_out": "sample"}
 
 
 def test_the_other_items_of_file_and_help(on_jura, tmp_path):
     folder = on_jura.state.folder
-    on_jura.menu("FILE", "Export numbers")
+    on_jura.menu("FILE", "Export numbers or polygons")
     on_jura.run()
     assert (folder / "EXPORTS" / "Cd cokriging.csv").read_text().startswith("x,y,estimate,variance")
-    on_jura.menu("FILE", "Replace the table", file=DATA / "jura_validation.csv")
+    on_jura.menu("FILE", "The table", "Replace the table", file=DATA / "jura_validation.csv")
     on_jura.click(on_jura.field("file").browse)
     on_jura.run()
     assert on_jura.state.is_out_of_date(MODEL)

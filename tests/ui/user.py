@@ -58,7 +58,10 @@ class User:
 
     def settle(self):
         window = self.window
-        self.qtbot.waitUntil(lambda: not window.controller.steps.busy and not window.tools.waiting, timeout=60_000)
+        self.qtbot.waitUntil(
+            lambda: not (window.controller.steps.busy or window.controller.views.busy or window.tools.waiting),
+            timeout=60_000,
+        )
         QApplication.processEvents()
 
     def action(self, *path):
@@ -114,7 +117,7 @@ class User:
         wanted = next(
             n for n in range(box.count()) if box.itemText(n) == text or box.itemText(n).startswith(f"{text} (")
         )
-        while box.currentIndex() != wanted:
+        for _ in range(abs(box.currentIndex() - wanted)):
             QTest.keyClick(box, Qt.Key.Key_Down if box.currentIndex() < wanted else Qt.Key.Key_Up)
         self.settle()
 
@@ -157,3 +160,21 @@ class User:
             QEvent.Type.MouseMove, point, viewport.mapToGlobal(point), Qt.MouseButton.NoButton, buttons, modifier
         )
         QApplication.sendEvent(viewport, event)
+
+    def use_tool(self, tool):
+        self.click(self.page.figure_view.tool_buttons[tool])
+
+    def context_menu(self, widget, at, text):
+        widget.customContextMenuRequested.emit(at)
+        menu = QApplication.activePopupWidget()
+        action = next(each for each in menu.actions() if _text(each) == text)
+        QTest.mouseClick(menu, LEFT, PLAIN, menu.actionGeometry(action).center())
+        self.settle()
+
+    def object_menu(self, name, text):
+        tree = self.window.tree
+        tree.scrollToItem(tree.items_by_name[name])
+        self.context_menu(tree, tree.visualItemRect(tree.items_by_name[name]).center(), text)
+
+    def turn_to(self, face):
+        self.click(self.page.switch, self.page.switch.tabRect(face).center())

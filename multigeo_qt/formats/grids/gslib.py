@@ -10,7 +10,7 @@ import numpy as np
 from multigeo_qt.core.arrays import Floats
 from multigeo_qt.core.errors import MultigeoError, counted, listed
 from multigeo_qt.core.grid import Grid
-from multigeo_qt.formats.gis_files import refusal
+from multigeo_qt.formats.gis.files import refusal
 from multigeo_qt.formats.grids.reading import GridFile, blocks, checked_count, checked_grid, size_text, value_range
 from multigeo_qt.formats.grids.text import spelled
 from multigeo_qt.formats.tables import Reading, propose_codes, read_table

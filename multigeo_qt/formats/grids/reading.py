@@ -10,7 +10,7 @@ from multigeo_qt.core.arrays import Floats
 from multigeo_qt.core.errors import MultigeoError
 from multigeo_qt.core.grid import MAX_NODES, Grid
 from multigeo_qt.core.polygons import MAX_COORDINATE
-from multigeo_qt.formats.gis_files import refusal
+from multigeo_qt.formats.gis.files import refusal
 
 BLOCK = 200_000  # values handled at a time
 

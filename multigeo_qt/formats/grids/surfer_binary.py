@@ -9,7 +9,7 @@ import numpy as np
 from multigeo_qt.core.arrays import Floats
 from multigeo_qt.core.errors import counted
 from multigeo_qt.core.grid import Grid
-from multigeo_qt.formats.gis_files import refusal
+from multigeo_qt.formats.gis.files import refusal
 from multigeo_qt.formats.grids.reading import GridFile, blanked, blocks, checked_count, cut_short, size_text
 from multigeo_qt.formats.grids.surfer_text import BLANK, LEAST_BLANK, grid_between, header_limits
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from multigeo_qt.core.arrays import Floats
 from multigeo_qt.core.grid import Grid
-from multigeo_qt.formats.gis_files import refusal, text_lines
+from multigeo_qt.formats.gis.files import refusal, text_lines
 from multigeo_qt.formats.grids.reading import GridFile, checked_count, checked_grid, value_range
 from multigeo_qt.formats.grids.text import Words, spelled
 

@@ -9,7 +9,7 @@ import msgspec
 import numpy as np
 
 from multigeo_qt.core.arrays import Floats
-from multigeo_qt.formats.gis_files import refusal
+from multigeo_qt.formats.gis.files import refusal
 from multigeo_qt.formats.grids.reading import BLOCK, cut_short, size_text
 from multigeo_qt.formats.tables.notation import MISSING_WORDS, to_number
 from multigeo_qt.formats.tables.reading import quoted

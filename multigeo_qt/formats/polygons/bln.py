@@ -11,8 +11,8 @@ import numpy as np
 from multigeo_qt.core.arrays import Floats
 from multigeo_qt.core.errors import counted, listed
 from multigeo_qt.core.polygons import Polygon
-from multigeo_qt.formats.gis_crs import sidecar_crs
-from multigeo_qt.formats.gis_files import refusal, text_lines
+from multigeo_qt.formats.gis.crs import sidecar_crs
+from multigeo_qt.formats.gis.files import refusal, text_lines
 from multigeo_qt.formats.polygons.bln_corners import LAYOUT, Corner, read_corners
 from multigeo_qt.formats.polygons.reading import Keep, PolygonFile
 from multigeo_qt.formats.tables.notation import plain_text, to_number

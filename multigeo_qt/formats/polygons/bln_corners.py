@@ -2,7 +2,7 @@
 
 import re
 
-from multigeo_qt.formats.gis_files import refusal
+from multigeo_qt.formats.gis.files import refusal
 from multigeo_qt.formats.tables.notation import to_number
 from multigeo_qt.formats.tables.reading import quoted
 

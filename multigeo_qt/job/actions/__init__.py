@@ -4,16 +4,37 @@ from collections.abc import Callable
 from typing import Any
 
 from ... import steps
+from ...core import formula
 from ...core.errors import MultigeoError
+from ..charts import CHARTS
 from ..context import Context, Outcome
-from ..objects import Dataset
-from ..state import DATA
-from . import data, estimation, export, modelling
+from ..objects import Dataset, DerivedVariable
+from ..state import DATA, JobState
+from . import editing, estimation, export, importing, modelling, objects, variables
 
 _ACTIONS: dict[type[steps.Step], Callable[[Any, Context], Outcome]] = {
-    steps.ImportTable: data.import_table,
-    steps.SampleMap: data.make_view,
-    steps.Histogram: data.make_view,
+    steps.ImportTable: importing.import_table,
+    steps.JoinTable: importing.join_table,
+    steps.ImportGrid: importing.import_grid,
+    steps.ImportPolygons: importing.import_polygons,
+    steps.DefinePolygon: importing.define_polygon,
+    steps.KeepSide: importing.keep_side,
+    steps.SetValue: editing.set_value,
+    steps.RenameVariable: editing.rename_variable,
+    steps.DeleteVariable: editing.delete_variable,
+    steps.SetCoordinates: editing.set_coordinates,
+    steps.Project: editing.project,
+    steps.WidenTable: editing.widen_table,
+    steps.Rename: objects.rename,
+    steps.Duplicate: objects.duplicate,
+    steps.Delete: objects.delete,
+    steps.Subset: objects.subset,
+    **dict.fromkeys(CHARTS, objects.make_view),
+    steps.NewVariable: variables.new_variable,
+    steps.Indicator: variables.indicator,
+    steps.Extract: variables.extract,
+    steps.Transform: variables.transform,
+    steps.Decluster: variables.decluster,
     steps.Variograms: modelling.variograms,
     steps.DefineModel: modelling.define_model,
     steps.FitModel: modelling.fit_model,
@@ -21,10 +42,14 @@ _ACTIONS: dict[type[steps.Step], Callable[[Any, Context], Outcome]] = {
     steps.Estimate: estimation.estimate,
     steps.CrossValidate: estimation.cross_validate,
     steps.Export: export.export,
+    steps.ExportJob: export.export_job,
 }
 
 
 def run(step: steps.Step, context: Context) -> Outcome:
+    if not context.state.has_data and not isinstance(step, steps.ImportTable):
+        raise MultigeoError("The job has no data yet.", "Import a table first.")
+    step = _on_the_column(step, context.state)
     outcome = _ACTIONS[type(step)](step, context)
     for name, made in outcome.made.items():
         earlier = context.state.records.get(name)
@@ -32,3 +57,17 @@ def run(step: steps.Step, context: Context) -> Outcome:
         if holder != made.kind:
             raise MultigeoError(f"The name '{name}' belongs to the job's {holder}.", "Choose another name.", "name")
     return outcome
+
+
+def _on_the_column(step: steps.Step, state: JobState) -> steps.Step:
+    """A computed variable is an object and a column, so what is done to the one is done to the other."""
+    if not isinstance(step, steps.Rename | steps.Duplicate | steps.Delete):
+        return step
+    if step.what not in state.names(DerivedVariable) or step.what not in state.dataset.data.names:
+        return step
+    if isinstance(step, steps.Duplicate):
+        unit = state.dataset.data[step.what].unit
+        return steps.NewVariable(name=step.name, formula=formula.quoted(step.what), unit=unit)
+    if isinstance(step, steps.Rename):
+        return steps.RenameVariable(variable=step.what, to=step.to)
+    return steps.DeleteVariable(variable=step.what)

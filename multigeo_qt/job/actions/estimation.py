@@ -36,7 +36,7 @@ def estimate(step: steps.Estimate, context: Context) -> Outcome:
     _explain_blanks(found, "target", model, context)
     caption = _caption(_method(model), samples, context)
     columns = {"estimate": found.estimate, "variance": found.variance}
-    result = EstimateResult(caption, targets, columns, samples.points[np.isfinite(samples.values[:, 0])])
+    result = EstimateResult(targets, columns, caption, samples.points[np.isfinite(samples.values[:, 0])])
     where = counted(len(targets), "node" if isinstance(targets, Grid) else "point")
     return Outcome(f"{caption.title}, at {where}", {step.name: result})
 
@@ -75,7 +75,7 @@ def _problem(step: steps.Estimate | steps.CrossValidate, context: Context) -> tu
 
     target = in_model(step.target, "target")
     secondary = model.variables if step.secondary is None else [in_model(name, "secondary") for name in step.secondary]
-    samples = context.samples(list(dict.fromkeys([target, *secondary])), "target")
+    samples = context.samples(list(dict.fromkeys([target, *secondary])), "target", step.subset)
     sites = Sites.gather(samples.points, samples.values)
     if len(sites.averaged):
         context.notices.append(f"Samples at the same place were averaged: {named_rows(samples.rows[sites.averaged])}.")

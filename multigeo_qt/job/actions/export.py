@@ -1,85 +1,164 @@
-"""The step that writes an object, or its figure, to a file."""
+"""The steps that write an object, its figure or the whole job to a file."""
 
+import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from ... import steps
 from ...core.errors import MultigeoError, listed
 from ...figures import PICTURE_FORMATS, Figure, Picture, natural_size
-from ...formats.surfer import write_text_grid
+from ...formats import gis
+from ...formats.grids import prj_text, write_grid
+from ...formats.polygons import write_polygons
+from ...formats.table import Table
 from ...formats.tables import write_table
+from ..archive import pack
 from ..context import Context, Outcome
 from ..exports import export_path
-from ..objects import EstimateResult, JobObject, StoredModel
+from ..objects import Dataset, JobObject, MapObject, StoredModel, StoredPolygons, StoredSubset, Validation
 from ..objects.model import definition_of
 from ..parsing import to_table
 from ..state import JobState
 from ..toml_text import toml_lines
 
 MAX_PIXELS = 100_000_000
-_TABLE_FORMATS = {"csv": "csv", "dat": "geoeas", "xlsx": "xlsx"}
+# Each format with its extensions. Where formats share an extension, the first is the default.
+GRID_FORMATS = {
+    "surfer_text": ("grd",),
+    "surfer_binary": ("grd",),
+    "surfer_7": ("grd",),
+    "esri": ("asc",),
+    "gslib": ("out", "gslib"),
+    "geotiff": ("tif", "tiff"),
+}
+TABLE_FORMATS = {"csv": ("csv",), "xlsx": ("xlsx",), "geoeas": ("dat", "eas")}
+GIS_FORMATS = {"shapefile": ("shp",), "geopackage": ("gpkg",), "geojson": ("geojson",)}
 
-Writer = Callable[[Path], None]
+Files = dict[Path, Callable[[Path], object]]
 
 
-def extensions(item: JobObject) -> list[str]:
+def formats_of(item: JobObject) -> dict[str, tuple[str, ...]]:
     """The formats that an object can be written in, its most usual one first."""
-    own = ["toml"] if isinstance(item, StoredModel) else []
+    found: dict[str, tuple[str, ...]] = {}
     if item.grid is not None:
-        own = ["grd"]
-    return [*own, *_TABLE_FORMATS, *PICTURE_FORMATS]
+        found |= GRID_FORMATS
+    elif isinstance(item, StoredModel):
+        found["toml"] = ("toml",)
+    elif isinstance(item, StoredPolygons):
+        found["bln"] = ("bln",)
+    found |= TABLE_FORMATS
+    if isinstance(item, Dataset | StoredSubset | StoredPolygons | Validation | MapObject) and item.grid is None:
+        found |= GIS_FORMATS
+    return found | {name: (name,) for name in PICTURE_FORMATS}
+
+
+def figure_of(item: JobObject, state: JobState, column: str | None = None, level: int | None = None) -> Figure:
+    return item.figure(state, column, level) if isinstance(item, MapObject) else item.figure(state)
 
 
 def export(step: steps.Export, context: Context) -> Outcome:
     state = context.state
-    item = state.get(state.record(step.what, "what").name, JobObject, "what")
-    if state.is_out_of_date(step.what):
-        context.notices.append(f"'{step.what}' is out of date: what it was made from has changed since.")
+    item = context.get(state.record(step.what, "what").name, JobObject, "what")
     path = export_path(state.folder, step.file)
-    extension = path.suffix.lower().lstrip(".")
-    if extension not in extensions(item):
+    kind = _format(step, item, path)
+    if not isinstance(item, MapObject) and (step.column or step.level):
+        raise MultigeoError("Only grids and estimates have columns and levels to pick.", "Leave them out.", "column")
+    if step.subset is not None:
+        if not isinstance(item, Dataset):
+            raise MultigeoError("Only the table can be cut to a subset.", "Leave the subset out.", "subset")
+        item = context.get(step.subset, StoredSubset, "subset")
+
+    files: Files
+    if kind in PICTURE_FORMATS:
+        files = {path: _picture_writer(step, figure_of(item, state, step.column, step.level), kind, context)}
+    elif kind in TABLE_FORMATS:
+        files = {path: lambda draft: context.notices.extend(write_table(item.table(state), draft, kind))}
+    elif isinstance(item, StoredModel):
+        files = {path: _text_writer(toml_lines(to_table(definition_of(item.model))))}
+    elif isinstance(item, MapObject) and kind in GRID_FORMATS:
+        files = _grid_files(step, item, kind, path, context)
+    else:
+        files = _vector_files(item, kind, path, context)
+    return Outcome(f"Export '{step.subset or step.what}' to {path.name}", files=files)
+
+
+def export_job(step: steps.ExportJob, context: Context) -> Outcome:
+    path = export_path(context.state.folder, step.file)
+    if path.suffix.lower() != ".zip" or not context.state.has_data:
+        raise MultigeoError("A job with a table is exported as a .zip archive.", "End the name with .zip.", "file")
+    return Outcome(
+        f"Export the job to {path.name}",
+        files={path: lambda draft: pack(context.state.folder, draft, context.progress)},
+    )
+
+
+def _format(step: steps.Export, item: JobObject, path: Path) -> str:
+    formats, extension = formats_of(item), path.suffix.lower().lstrip(".")
+    fitting = [name for name, extensions in formats.items() if extension in extensions]
+    if not fitting:
+        choices = list(dict.fromkeys(f".{extensions[0]}" for extensions in formats.values()))
         raise MultigeoError(
             f"'{step.what}' cannot be written as '{path.name}'.",
-            f"End the file's name with one of: {listed([f'.{each}' for each in extensions(item)], 30)}.",
+            f"End the file's name with one of: {listed(choices, 30)}.",
             "file",
         )
-    if not isinstance(item, EstimateResult) and (step.column or step.level):
-        raise MultigeoError("Only an estimate has columns and levels to pick.", "Leave them out.", "column")
-    return Outcome(f"Export '{step.what}' to {path.name}", files={path: _writer(step, item, extension, context)})
-
-
-def figure_of(item: JobObject, state: JobState, column: str | None = None, level: int | None = None) -> Figure:
-    return item.figure(state, column, level) if isinstance(item, EstimateResult) else item.figure(state)
-
-
-def _writer(step: steps.Export, item: JobObject, extension: str, context: Context) -> Writer:
-    if extension in PICTURE_FORMATS:
-        figure = figure_of(item, context.state, step.column, step.level)
-        picture = Picture(extension, step.size or natural_size(figure), step.dpi)
-        width, height = picture.pixels
-        if width * height > MAX_PIXELS:
-            raise MultigeoError(
-                f"The picture would have {width:,} × {height:,} pixels; the limit is {MAX_PIXELS:,} in all.",
-                "Lower its size or its resolution.",
-                "dpi",
-            )
-        return lambda path: context.renderer(figure, path, picture)
-    if extension in _TABLE_FORMATS:
-        table = item.table(context.state)
-        return lambda path: context.notices.extend(write_table(table, path, _TABLE_FORMATS[extension]))
-    if isinstance(item, StoredModel):
-        text = toml_lines(to_table(definition_of(item.model)))
-
-        def write_model(path: Path) -> None:
-            path.write_text(text, encoding="utf-8", newline="\n")
-
-        return write_model
-    assert isinstance(item, EstimateResult) and item.grid is not None
-    if item.levels > 1 and step.level is None:
+    if step.format is not None and step.format not in fitting:
         raise MultigeoError(
-            f"A Surfer grid is flat, and '{step.what}' has {item.levels} levels.",
-            f"Choose a 'level' from 1 (the lowest) to {item.levels}.",
-            "level",
+            f"A .{extension} file cannot be '{step.format}'.", f"It can be: {listed(fitting)}.", "format"
         )
-    plan, values = item.grid.plan, item.grid.layer(item.column(step.column or "estimate"), item.level_index(step.level))
-    return lambda path: write_text_grid(plan, values, path)
+    return step.format or fitting[0]
+
+
+def _text_writer(text: str) -> Callable[[Path], object]:
+    return lambda draft: draft.write_text(text, encoding="utf-8", newline="\n")
+
+
+def _picture_writer(step: steps.Export, figure: Figure, kind: str, context: Context) -> Callable[[Path], object]:
+    picture = Picture(kind, step.size or natural_size(figure), step.dpi)
+    width, height = picture.pixels
+    if width * height > MAX_PIXELS:
+        raise MultigeoError(
+            f"The picture would have {width:,} × {height:,} pixels; the limit is {MAX_PIXELS:,} in all.",
+            "Lower its size or its resolution.",
+            "dpi",
+        )
+    return lambda draft: context.renderer(figure, draft, picture)
+
+
+def _grid_files(step: steps.Export, item: MapObject, kind: str, path: Path, context: Context) -> Files:
+    grid, crs = item.grid, context.state.dataset.crs
+    assert grid is not None
+    names = list(item.columns) if kind == "gslib" and not step.column else [step.column or next(iter(item.columns))]
+    columns = {name: item.column(name) for name in names}
+    if kind != "gslib" or step.level is not None:
+        if item.levels > 1 and step.level is None:
+            raise MultigeoError(
+                f"This format is flat, and '{step.what}' has {item.levels} levels.",
+                f"Choose a 'level' from 1 (the lowest) to {item.levels}, or export a GSLIB grid.",
+                "level",
+            )
+        columns = {name: grid.layer(values, item.level_index(step.level)).ravel() for name, values in columns.items()}
+        grid = grid.plan
+    files: Files = {path: lambda draft: context.notices.extend(write_grid(grid, columns, draft, kind, crs))}
+    if crs and kind not in ("geotiff", "gslib"):
+        files[path.with_suffix(".prj")] = _text_writer(prj_text(crs))
+    return files
+
+
+def _vector_files(item: JobObject, kind: str, path: Path, context: Context) -> Files:
+    """A shapefile is several files, so the writer works in a scratch folder and whatever it makes is exported."""
+    dataset = context.state.dataset
+    with tempfile.TemporaryDirectory() as scratch:
+        draft = Path(scratch, path.stem + path.suffix.lower())
+        if isinstance(item, StoredPolygons):
+            context.notices += write_polygons(item.polygons, item.keep, draft, kind, dataset.crs)
+        else:
+            table: Table = item.table(context.state)
+            own = isinstance(item, Dataset | StoredSubset)
+            coordinates = dataset.coordinates if own else tuple(name for name in "xyz" if name in table.names)
+            context.notices += gis.write_points(table, coordinates, draft, kind, dataset.crs)
+        contents = {
+            path if each == draft else path.with_name(each.name): each.read_bytes() for each in Path(scratch).iterdir()
+        }
+    return {target: partial(Path.write_bytes, data=content) for target, content in contents.items()}

@@ -21,10 +21,13 @@ from ...core.variograms import (
 from ..context import Context, Outcome
 from ..objects import StoredModel, StoredVariograms
 from ..objects.model import build_model, shape_of
+from .importing import DEGREES
 
 
 def variograms(step: steps.Variograms, context: Context) -> Outcome:
-    samples = context.samples(step.variables, "variables")
+    samples = context.samples(step.variables, "variables", step.subset)
+    if context.state.dataset.is_in_degrees:
+        context.notices.append(DEGREES)
     for name, values in zip(samples.names, samples.values.T, strict=True):
         if np.nanmin(values) == np.nanmax(values):
             raise MultigeoError(
@@ -100,7 +103,7 @@ def adjust_model(step: steps.AdjustModel, context: Context) -> Outcome:
             context.notices.append(
                 f"The sill of {pair} stopped at {model.sills[k, i, j]:.6g}: past that, the model would not be valid."
             )
-    return Outcome(summary, {step.model: replace(stored, model=model)}, edits=context.state.records[step.model])
+    return context.edit(summary, {step.model: replace(stored, model=model)})
 
 
 def adjusted(stored: StoredModel, step: steps.AdjustModel) -> Model:

@@ -3,13 +3,43 @@
 from .base import JobObject
 from .dataset import Dataset
 from .estimate import EstimateResult
+from .maps import ImportedGrid, MapObject
 from .model import StoredModel
+from .polygons import StoredPolygons
+from .subset import StoredSubset
 from .validation import Validation
 from .variograms import StoredVariograms
-from .view import View
+from .view import DerivedVariable, View
 
-__all__ = ["KINDS", "Dataset", "EstimateResult", "JobObject", "StoredModel", "StoredVariograms", "Validation", "View"]
+__all__ = [
+    "KINDS",
+    "Dataset",
+    "DerivedVariable",
+    "EstimateResult",
+    "ImportedGrid",
+    "JobObject",
+    "MapObject",
+    "StoredModel",
+    "StoredPolygons",
+    "StoredSubset",
+    "StoredVariograms",
+    "Validation",
+    "View",
+]
 
+# In the order of the job's tree.
 KINDS: dict[str, type[JobObject]] = {
-    kind.kind: kind for kind in (Dataset, StoredVariograms, StoredModel, EstimateResult, Validation, View)
+    kind.kind: kind
+    for kind in (
+        Dataset,
+        DerivedVariable,
+        StoredSubset,
+        StoredPolygons,
+        ImportedGrid,
+        View,
+        StoredVariograms,
+        StoredModel,
+        EstimateResult,
+        Validation,
+    )
 }

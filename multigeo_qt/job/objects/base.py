@@ -6,6 +6,7 @@ from ...core.grid import Grid
 from ...figures import Figure
 from ...formats.table import Table
 from ..box import Box
+from ..history import Record
 
 if TYPE_CHECKING:
     from ..state import JobState
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
 
 class JobObject:
     kind: ClassVar[str] = "object"
-    shelf: ClassVar[str]
+    shelf: ClassVar[str | None] = None  # None for an object that has no files
 
     def save(self, box: Box) -> None:
         raise NotImplementedError
@@ -21,6 +22,11 @@ class JobObject:
     @classmethod
     def load(cls, box: Box) -> Self:
         raise NotImplementedError
+
+    @classmethod
+    def of_record(cls, record: Record) -> Self:
+        """For an object without files."""
+        raise ValueError("its record names no folder")
 
     def table(self, state: "JobState") -> Table:
         """The numbers, as they are exported."""

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
@@ -11,17 +11,20 @@ import numpy as np
 
 from ...core.arrays import Bools, Floats
 from ...core.errors import MultigeoError
+from ...core.projection import looks_like_degrees
 from ...figures import Figure
+from ...formats import gis
 from ...formats.table import Column, Table
 from ...formats.tables import find_column
 from ..box import Box, StoredFile
-from ..charts import sample_map
+from ..charts.maps import plain_map
 from .base import JobObject
 
 if TYPE_CHECKING:
     from ..state import JobState
 
 COORDINATES = "coordinates"
+NUMBERING = "numbering"
 
 
 def column_reference(name: str) -> str:
@@ -44,6 +47,8 @@ class _About(msgspec.Struct):
     title: str
     coordinates: tuple[str, ...]
     columns: tuple[_StoredColumn, ...]
+    numbering: str
+    crs: str = ""
     credit: str = ""
 
 
@@ -54,9 +59,27 @@ class Dataset(JobObject):
 
     data: Table
     coordinates: tuple[str, ...]
+    numbering: str  # stays the same for as long as a row's number means the same sample
+    crs: str = ""
     credit: str = ""
     # Columns already on disk, which a changed table shares with the one before it.
     files: dict[Column, str] = field(default_factory=dict)
+
+    @classmethod
+    def of_new_table(cls, table: Table, coordinates: tuple[str, ...], crs: str = "") -> Self:
+        return cls(table, coordinates, _fingerprint(Column("", coordinates_of(table, coordinates))), crs)
+
+    def with_columns(self, *columns: Column) -> Self:
+        """Each takes the place of the one with its name, or comes last."""
+        by_name = {column.name: column for column in (*self.data.columns, *columns)}
+        return replace(self, data=replace(self.data, columns=tuple(by_name.values())))
+
+    @cached_property
+    def is_in_degrees(self) -> bool:
+        if self.crs:
+            return gis.is_geographic(self.crs)
+        x, y = self.points[self.placed, :2].T
+        return len(self.coordinates) > 1 and looks_like_degrees(x, y, *self.axis_labels[:2])
 
     @cached_property
     def points(self) -> Floats:
@@ -84,34 +107,44 @@ class Dataset(JobObject):
     def variables(self) -> list[Column]:
         return [column for column in self.data.columns if column.is_numeric and column.name not in self.coordinates]
 
+    def column(self, name: str, key: str) -> Column:
+        return find_column(self.data, name, key)
+
+    def weights(self, name: str) -> Column:
+        column = self.variable(name, "weighted_by")
+        if (column.values < 0).any():
+            raise MultigeoError(f"{column.name} has values below zero.", "Choose a column of weights.", "weighted_by")
+        return column
+
     def variable(self, name: str, key: str) -> Column:
-        column = find_column(self.data, name, key)
+        column = self.column(name, key)
         if not column.is_numeric:
             raise MultigeoError(f"The column {column.name} holds text.", "Choose a column of numbers.", key)
         return column
 
     def parts(self) -> dict[str, str]:
         versions = {column_reference(column.name): _fingerprint(column) for column in self.data.columns}
-        return versions | {COORDINATES: " ".join(versions[column_reference(name)] for name in self.coordinates)}
+        coordinates = " ".join(versions[column_reference(name)] for name in self.coordinates)
+        return versions | {COORDINATES: coordinates, NUMBERING: self.numbering}
 
     def save(self, box: Box) -> None:
         columns = tuple(
             _StoredColumn(column.name, column.unit, self.files.get(column) or box.write_array(str(n), column.values))
             for n, column in enumerate(self.data.columns, 1)
         )
-        box.write_about(_About(self.data.title, self.coordinates, columns, self.credit))
+        box.write_about(_About(self.data.title, self.coordinates, columns, self.numbering, self.crs, self.credit))
 
     @classmethod
     def load(cls, box: Box) -> Self:
         about = box.read_about(_About)
         files = {Column(each.name, box.read_file(each.file), each.unit): each.file for each in about.columns}
-        return cls(Table(tuple(files), about.title), about.coordinates, about.credit, files)
+        return cls(Table(tuple(files), about.title), about.coordinates, about.numbering, about.crs, about.credit, files)
 
     def table(self, state: "JobState") -> Table:
         return self.data
 
     def figure(self, state: "JobState") -> Figure:
-        return sample_map(self, None)
+        return plain_map(self)
 
 
 def _fingerprint(column: Column) -> str:

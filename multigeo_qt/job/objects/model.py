@@ -1,7 +1,7 @@
 """A linear model of coregionalization, with the variograms that it is drawn against."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
@@ -74,6 +74,14 @@ class StoredModel(JobObject):
     def fitter(self) -> SillFitter | None:
         return SillFitter(self.variograms.found, self.weights) if self.variograms else None
 
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self.model.variables
+
+    def with_variables(self, names: tuple[str, ...]) -> Self:
+        variograms = self.variograms and self.variograms.with_variables(names)
+        return replace(self, model=replace(self.model, variables=names), variograms=variograms)
+
     def save(self, box: Box) -> None:
         box.write_about(_About(self.weights, self.variograms.box if self.variograms else None))
         box.write_about(definition_of(self.model), "model.toml")
@@ -82,6 +90,8 @@ class StoredModel(JobObject):
     def load(cls, box: Box) -> Self:
         about, definition = box.read_about(_About), box.read_about(Definition, "model.toml")
         variograms = StoredVariograms.load(Box(box.root, about.variograms)) if about.variograms else None
+        # The variables may have been renamed since the variograms were stored.
+        variograms = variograms and variograms.with_variables(definition.variables)
         return cls(build_model(definition.variables, definition.structures), variograms, about.weights)
 
     def table(self, state: "JobState") -> Table:

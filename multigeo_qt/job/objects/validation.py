@@ -12,7 +12,8 @@ from ...figures import Line, Panel, PanelFigure, Points
 from ...formats.table import Column, Table
 from ..box import Box
 from .base import JobObject
-from .estimate import Caption, coordinate_columns
+from .estimate import Caption
+from .maps import coordinate_columns
 
 if TYPE_CHECKING:
     from ..state import JobState

@@ -1,6 +1,6 @@
 """Experimental variograms."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Self
 
 import msgspec
@@ -37,6 +37,13 @@ class StoredVariograms(JobObject):
     found: ExperimentalVariograms
     distance_label: str
     box: str | None = None  # once stored
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self.found.variables
+
+    def with_variables(self, names: tuple[str, ...]) -> Self:
+        return replace(self, found=replace(self.found, variables=names))
 
     def save(self, box: Box) -> None:
         found, classes = self.found, self.found.classes

@@ -1,14 +1,15 @@
-"""A figure of the table. Only its settings are stored: it always shows the data as they are now."""
+"""Objects without files of their own: they show the table as it is now."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self
 
-from ...figures import PanelFigure
+from ...figures import Figure
 from ...formats.table import Table
 from ...steps import Step
-from ..box import Box
 from ..charts import chart
-from ..parsing import checked
+from ..charts.base import Rows
+from ..charts.maps import variable_overview
+from ..history import Record
 from .base import JobObject
 
 if TYPE_CHECKING:
@@ -17,20 +18,37 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class View(JobObject):
+    """A figure of the table."""
+
     kind = "figure"
-    shelf = "DATA"
 
     step: Step
 
-    def save(self, box: Box) -> None:
-        box.write_about(self.step)
-
     @classmethod
-    def load(cls, box: Box) -> Self:
-        return cls(checked(box.read_about(dict[str, Any])))
+    def of_record(cls, record: Record) -> Self:
+        return cls(record.step)
 
     def table(self, state: "JobState") -> Table:
-        return chart(self.step, state.dataset)[1]
+        return chart(self.step, state).table
 
-    def figure(self, state: "JobState") -> PanelFigure:
-        return chart(self.step, state.dataset)[0]
+    def figure(self, state: "JobState") -> Figure:
+        return chart(self.step, state).figure
+
+
+@dataclass(frozen=True, eq=False)
+class DerivedVariable(JobObject):
+    """A column that a step computed. Being an object, it can go out of date and be made again."""
+
+    kind = "variable"
+
+    name: str
+
+    @classmethod
+    def of_record(cls, record: Record) -> Self:
+        return cls(record.name)
+
+    def table(self, state: "JobState") -> Table:
+        return Rows(state.dataset).located(state.dataset.column(self.name, "what"))
+
+    def figure(self, state: "JobState") -> Figure:
+        return variable_overview(state.dataset, state.dataset.variable(self.name, "what"))

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ...core.formula import quoted
 from ...core.statistics import correlation
 from ...formats.table import Column
-from ...job.objects import Dataset
+from ...job.objects import Dataset, DerivedVariable
 from ...job.state import JobState
 
 _MOST_ROWS = 5000
@@ -19,6 +20,12 @@ def variable_in_hand(state: JobState, subject: str | None) -> str | None:
     """The variable of the object on view, or else of the latest step that had one, or else the sparsest."""
     names = [column.name for column in state.dataset.variables]
     tables = [entry.did for entry in reversed(state.history.done)]
+    if (
+        subject in state.names(DerivedVariable)
+        and subject in names
+        and state.records[subject].made_by["do"] != "decluster"
+    ):
+        return subject
     if subject in state.records:
         tables.insert(0, state.records[subject].made_by)
     used = (table.get(key) for table in tables for key in ("target", "variable"))
@@ -52,3 +59,18 @@ def _is_measurement(column: Column) -> bool:
     if len(distinct) < 2 or (known != known.round()).any():
         return len(distinct) >= 2
     return len(distinct) > 8 and not (np.diff(known) > 0).all()
+
+
+def category_column(dataset: Dataset) -> str | None:
+    """The first column with a handful of distinct values."""
+    for column in dataset.data.columns:
+        if column.name not in dataset.coordinates and 2 <= len(set(_thinned(column.values[column.known]))) <= 20:
+            return column.name
+    return None
+
+
+def example_condition(state: JobState, subject: str | None) -> str:
+    name = variable_in_hand(state, subject)
+    values = state.dataset.data[name].values if name else np.zeros(0)
+    known = _thinned(values[np.isfinite(values)])
+    return f"{quoted(name)} >= {float(f'{np.percentile(known, 75):.2g}'):g}" if name and len(known) else ""

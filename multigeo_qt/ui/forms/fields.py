@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from ...core.errors import MultigeoError
@@ -89,6 +89,11 @@ class Text(Field):
         self.changed.emit()
 
 
+class OptionalText(Text):
+    def value(self) -> Any:
+        return super().value() or None
+
+
 class Number(Text):
     """With a placeholder, it may be left empty, which gives None."""
 
@@ -107,8 +112,12 @@ class Number(Text):
 
 
 class Numbers(Text):
+    def __init__(self, suggest: Callable[[], str] | None = None, placeholder: str = "", whole: bool = False) -> None:
+        super().__init__(suggest, placeholder)
+        self._whole = whole
+
     def value(self) -> tuple[float, ...]:
-        return tuple(map(parse_number, split_list(super().value())))
+        return tuple(parse_number(text, self._whole) for text in split_list(super().value()))
 
     def text_of(self, value: Any) -> str:
         return "  ".join(map(number_entry, value or ()))
@@ -198,15 +207,22 @@ class Ticks(Field):
         self._options, self._default, self._most_rows = options, default, most_rows
         self._shown: dict[Any, str] = {}
         self._touched: dict[Any, bool] = {}
+        self._order: Sequence[Any] = ()
         self.list = _TickList()
         self.list.itemChanged.connect(self._ticked)
         self.hold(self.list)
 
     def value(self) -> tuple[Any, ...]:
         checked = (self.list.item(n).checkState() == Qt.CheckState.Checked for n in range(self.list.count()))
-        return tuple(value for value, ticked in zip(self._shown, checked, strict=True) if ticked)
+        ticked = [value for value, is_ticked in zip(self._shown, checked, strict=True) if is_ticked]
+        # A value that was set keeps its order, which a model's sill matrices rely on.
+        return (
+            *(value for value in self._order if value in ticked),
+            *(value for value in ticked if value not in self._order),
+        )
 
     def set_value(self, value: Any) -> None:
+        self._order = value or ()
         self._touched = {} if value is None else {each: each in value for each in _labelled(self._options())}
         self.refresh()
 
@@ -218,12 +234,14 @@ class Ticks(Field):
                 self._shown = options
                 self.list.clear()
                 for text in options.values():
-                    QListWidgetItem(text, self.list).setToolTip(tool_tip(text))
+                    item = QListWidgetItem(text, self.list)
+                    item.setToolTip(tool_tip(text))
+                    item.setSizeHint(QSize(0, self.list.row_height))
             for n, value in enumerate(options):
                 ticked = self._touched.get(value, value in default)
                 self.list.item(n).setCheckState(Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
         rows = min(max(len(options), 1), self._most_rows + 0.5)
-        self.list.setFixedHeight(round(rows * max(self.list.sizeHintForRow(0), 18)) + 2 * self.list.frameWidth() + 2)
+        self.list.setFixedHeight(round(rows * self.list.row_height) + 2 * self.list.frameWidth())
 
     def _ticked(self, item: QListWidgetItem) -> None:
         self._touched[list(self._shown)[self.list.row(item)]] = item.checkState() == Qt.CheckState.Checked
@@ -236,6 +254,7 @@ class _TickList(QListWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.row_height = self.fontMetrics().height() + 6
         self.setSelectionMode(QListWidget.SelectionMode.NoSelection)
 
     def mouseReleaseEvent(self, event: Any) -> None:

@@ -4,21 +4,24 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar, TypeVar
 
+import msgspec
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFormLayout, QLabel, QToolButton, QVBoxLayout, QWidget
 
+from ...core.arrays import Bools
 from ...core.errors import MultigeoError
 from ...core.tiles import Progress
 from ...figures import Figure
 from ...formats.table import Table
 from ...job.examples import unused_name
-from ...job.objects import JobObject
+from ...job.objects import JobObject, StoredSubset
 from ...job.parsing import checked, verb
-from ...job.state import JobState
+from ...job.state import DATA, JobState
 from ...steps import Step
 from ..controller import Controller
 from ..widgets import Banner, label, one_line, tool_tip
-from .fields import Field, Text
+from .defaults import variable_in_hand
+from .fields import Choice, Field, Text
 
 AnyField = TypeVar("AnyField", bound=Field)
 
@@ -28,6 +31,8 @@ class Preview:
     figure: Figure | None = None
     table: Table | None = None
     notices: tuple[str, ...] = ()
+    selection: Bools | None = None
+    linked: bool = False  # whether the figure's rows are those of the job's table
 
 
 @dataclass
@@ -46,6 +51,8 @@ class Form(QWidget):
     run_label: ClassVar[str] = "Run"
     makes: ClassVar[str] = ""  # the `do` of the step that it can be filled from
     live: ClassVar[bool] = False  # cheap enough to preview at every change
+    previews_table: ClassVar[bool] = False
+    closes: ClassVar[bool] = False  # once it has run
     needs: ClassVar[tuple[type[JobObject], str] | None] = None  # a kind of object, and how to get one
 
     changed = Signal()
@@ -93,21 +100,30 @@ class Form(QWidget):
 
     def steps(self) -> list[Step]:
         """By default one step, whose keys are the fields'."""
-        return [checked({"do": self.makes, **self.values()})]
+        values = self.values()
+        for key in values.keys() & {"variables", "subsets", "categories"}:
+            if not values[key]:
+                raise MultigeoError("Nothing is ticked.", "Tick at least one.", key)
+        if "name" in values and not values["name"]:
+            raise MultigeoError("The name is empty.", "Type one.", "name")
+        return [checked({"do": self.makes, **values})]
 
     def run(self, failed: Callable[[Exception], None]) -> None:
         self.controller.apply(self.steps(), failed)
 
     def preview(self) -> Callable[[Progress], Preview] | None:
         """Work for another thread: it must touch no widget."""
-        steps, job = self.steps(), self.controller.job
+        steps, job, as_table = self.steps(), self.controller.job, self.previews_table
         if not self.live or job is None:
             return None
 
         def work(progress: Progress) -> Preview:
             state, notices = job.preview(steps, progress)
-            made = state.get(state.history.done[-1].objects[-1].name, JobObject)
-            return Preview(made.figure(state), notices=tuple(notices))
+            name = state.history.done[-1].objects[-1].name
+            made = state.get(name, JobObject)
+            return Preview(
+                made.figure(state), made.table(state) if as_table else None, tuple(notices), linked=name != DATA
+            )
 
         return work
 
@@ -117,9 +133,12 @@ class Form(QWidget):
     def fill(self, step: Step) -> None:
         """Take over the settings of an earlier step."""
         assert verb(step) == self.makes
+        self.take(msgspec.structs.asdict(step))
+
+    def take(self, settings: dict[str, Any]) -> None:
         for key, field in self.fields.items():
-            if hasattr(step, key):
-                field.set_value(getattr(step, key))
+            if key in settings:
+                field.set_value(settings[key])
         self.refresh()
 
     def add(
@@ -155,10 +174,30 @@ class Form(QWidget):
         return field
 
     def add_name(self, suggest: Callable[[], str], key: str = "name", text: str = "Name", rare: bool = False) -> None:
-        field = Text(lambda: unused_name(one_line(suggest())[:80], self.state.records.__contains__))
+        def is_taken(name: str) -> bool:
+            return name in self.state.records or name in self.state.dataset.data.names
+
+        field = Text(lambda: unused_name(one_line(suggest())[:80], is_taken))
         self.add(key, text, field, rare=rare)
         replaces = "This replaces the object of that name. Undo brings it back."
         self.add_note(lambda: replaces if field.value() in self.state.records else "", rare)
+
+    def add_variable(self) -> None:
+        first = variable_in_hand(self.state, self.subject)
+        self.add("variable", "Variable", Choice(self.variables, lambda: first))
+
+    def add_object(self, key: str, text: str, kind: type[JobObject], when: Callable[[], bool] | None = None) -> None:
+        self.add(key, text, Choice(lambda: self.state.names(kind), lambda: self.latest(kind)), when=when)
+
+    def add_subset(self) -> None:
+        """By default, the subset behind the object on view."""
+        used = self.subject_lineage(StoredSubset)
+        choice = Choice(lambda: {None: "All"} | self.named(StoredSubset), lambda: used)
+        self.add("subset", "Samples", choice, when=lambda: bool(self.state.names(StoredSubset)))
+
+    def add_weights(self, when: Callable[[], bool] | None = None) -> None:
+        tip = "A column of weights, such as those that STATISTICS > Declustering weights makes."
+        self.add("weighted_by", "Weights", Choice(lambda: {None: "Equal"} | self.variables()), tip=tip, when=when)
 
     def add_note(self, text: Callable[[], str], rare: bool = False) -> None:
         layout, note = self._rare if rare else self._usual, label(muted=True)
@@ -204,12 +243,30 @@ class Form(QWidget):
 
     def latest(self, kind: type[JobObject]) -> str | None:
         """The object on view if it is of this kind, else the one that it came from, else the newest."""
-        names = self.state.names(kind)
-        near = [self.subject, *self.state.sources(self.subject)] if self.subject in self.state.records else []
-        return next((name for name in near if name in names), names[-1] if names else None)
+        return self.subject_lineage(kind) or next(reversed(self.state.names(kind)), None)
 
-    def variables(self) -> dict[str, str]:
+    def subject_lineage(self, kind: type[JobObject]) -> str | None:
+        """The nearest object of a kind among the one on view and all that it was made from."""
+        names, queue = self.state.names(kind), [self.subject] if self.subject in self.state.records else []
+        for name in queue:
+            if name in names:
+                return name
+            queue += [source for source in self.state.sources(name) if source not in queue]
+        return None
+
+    def named(self, kind: type[JobObject]) -> dict[str | None, str]:
+        return {name: one_line(name) for name in self.state.names(kind)}
+
+    def variables(self) -> dict[str | None, str]:
         return {column.name: column.label for column in self.state.dataset.variables}
+
+    def columns(self) -> dict[str | None, str]:
+        """Of numbers or text, the coordinates aside."""
+        dataset = self.state.dataset
+        return {each.name: each.label for each in dataset.data.columns if each.name not in dataset.coordinates}
+
+    def columns_of_numbers(self) -> dict[str | None, str]:
+        return {column.name: column.label for column in self.state.dataset.data.columns if column.is_numeric}
 
     def _edited(self) -> None:
         self.refresh()

@@ -25,6 +25,7 @@ def _short_list(names: tuple[str, ...]) -> str:
 class _ModelForm(Form):
     manual = "coregionalization"
     live = True
+    closes = True
 
     def add_variables(self) -> None:
         first = with_helpers(self.state.dataset, variable_in_hand(self.state, self.subject))
@@ -64,12 +65,13 @@ class VariogramsForm(_ModelForm):
         self.add_note(self._azimuths)
         tolerance = Number(placeholder="automatic")
         self.add("tolerance", "Tolerance (°)", tolerance, when=lambda: bool(self.fields["angles"].edit.text().strip()))  # type: ignore[attr-defined]
+        self.add_subset()
         self.add_name(lambda: f"{_short_list(self.value('variables'))} model", "_model", "Model name")
         self.add_fit_fields(rare=True)
         self.add_name(lambda: f"{_short_list(self.value('variables'))} variograms", text="Variograms name", rare=True)
 
     def steps(self) -> list[steps.Step]:
-        variograms = self.values("name", "lag", "lags", "angles", "tolerance") | {"variables": self.ticked()}
+        variograms = self.values("name", "lag", "lags", "angles", "tolerance", "subset") | {"variables": self.ticked()}
         fit = self.values("structures", "weights") | {"name": self.value("_model"), "variograms": self.value("name")}
         return [checked({"do": "variograms", **variograms}), checked({"do": "fit_model", **fit})]
 
@@ -86,8 +88,7 @@ class FitModelForm(_ModelForm):
     needs = StoredVariograms, "Compute variograms first (COREGIONALIZATION menu)."
 
     def build(self) -> None:
-        choice = Choice(lambda: self.state.names(StoredVariograms), lambda: self.latest(StoredVariograms))
-        self.add("variograms", "Variograms", choice)
+        self.add_object("variograms", "Variograms", StoredVariograms)
         self.add_fit_fields(rare=False)
         self.add_name(lambda: self.value("variograms").replace("variograms", "").strip() + " model")
 
@@ -109,10 +110,6 @@ class DefineModelForm(_ModelForm):
         start = [steps.Structure(type="nugget"), steps.Structure(type="spherical", ranges=(reach,))]
         self.add("structures", "", StructuresField(start, self._half_variances))
         self.add_name(lambda: f"{_short_list(self.value('variables'))} model")
-
-    def steps(self) -> list[steps.Step]:
-        self.ticked()
-        return super().steps()
 
     def _matching_variograms(self) -> dict[str | None, str]:
         names = self.state.names(StoredVariograms)[::-1]

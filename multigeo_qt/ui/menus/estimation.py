@@ -23,11 +23,12 @@ class _EstimatorForm(Form):
     needs = StoredModel, "Fit a model first (COREGIONALIZATION menu)."
 
     def add_estimator(self) -> None:
-        self.add("model", "Model", Choice(lambda: self.state.names(StoredModel), lambda: self.latest(StoredModel)))
+        self.add_object("model", "Model", StoredModel)
         self.add("target", "Variable", Choice(self._modelled, lambda: variable_in_hand(self.state, self.subject)))
         others = Ticks(self._others, self._others, most_rows=4)
         tip = "Tick none for kriging."
         self.add("secondary", "Secondary variables", others, tip=tip, wide=True, when=lambda: bool(self._others()))
+        self.add_subset()
         kinds = Choice({False: "All data", True: "Moving"}, lambda: self._value_count() > QUICK_ALL_DATA)
         self.add("_neighbours", "Neighbourhood", kinds)
         count = Number(lambda: 16 if self.value("secondary") else 32, "no limit", whole=True)

@@ -6,12 +6,12 @@ from typing import ClassVar
 from ... import steps
 from ...core.errors import MultigeoError
 from ...figures import Picture, natural_size
-from ...job.actions.export import extensions, figure_of
+from ...job.actions.export import figure_of, formats_of
 from ...job.box import GRAPH_OUT
 from ...job.examples import unused_name
 from ...job.exports import relative_to_job
 from ...job.files import safe_file_name
-from ...job.objects import EstimateResult, JobObject
+from ...job.objects import JobObject, MapObject
 from ...job.parsing import checked
 from ..controller import Controller
 from ..forms.fields import Choice, FilePath, Number
@@ -31,15 +31,24 @@ class _ExportForm(Form):
 
     def add_map_choice(self, both: bool) -> None:
         def columns() -> dict[str | None, str]:
-            names = self._estimate().columns if self._estimate() else {}  # type: ignore[union-attr]
-            return ({None: "Estimate and variance"} if both else {}) | {name: name.capitalize() for name in names}
+            names = found.columns if (found := self._estimate()) else {}
+            whole = (both and "variance" in names) or self.value("_format") == "gslib"
+            return ({None: "Estimate and variance" if both else "All columns"} if whole else {}) | {
+                name: name[:1].upper() + name[1:] for name in names
+            }
 
         def levels() -> int:
             return found.levels if (found := self._estimate()) else 1
 
-        self.add("column", "Map of", Choice(columns), when=lambda: self._estimate() is not None)
+        self.add("column", "Map of", Choice(columns), when=lambda: len(columns()) > 1)
         level = Number(lambda: levels() // 2 + 1, whole=True)
-        self.add("level", "Level", level, tip="From 1, the lowest.", when=lambda: levels() > 1)
+        self.add(
+            "level",
+            "Level",
+            level,
+            tip="From 1, the lowest.",
+            when=lambda: levels() > 1 and self.value("_format") != "gslib",
+        )
 
     def add_file(self) -> None:
         self.add("file", "File", FilePath(lambda: self.state.folder, self._suggested_file, "save"))
@@ -55,20 +64,27 @@ class _ExportForm(Form):
             return None  # Export says what is wrong with it
 
     def steps(self) -> list[steps.Step]:
-        return [checked({"do": "export", **self.values(), "file": self._file()})]
+        file = self._file()
+        # An extension typed by hand outranks the list of formats.
+        chosen = self.value("_format") if Path(file).suffix.lower().lstrip(".") in self._extensions() else None
+        return [checked({"do": "export", **self.values(), "file": file, "format": chosen})]
 
-    def _estimate(self) -> EstimateResult | None:
+    def _estimate(self) -> MapObject | None:
         item = self.item()
-        return item if isinstance(item, EstimateResult) else None
+        return item if isinstance(item, MapObject) else None
 
     def _formats(self) -> dict[str, str]:
         item = self.item()
-        return {key: text for key, text in self.formats.items() if item is None or key in extensions(item)}
+        return {key: text for key, text in self.formats.items() if item is None or key in formats_of(item)}
+
+    def _extensions(self) -> tuple[str, ...]:
+        item = self.item()
+        return formats_of(item)[self.value("_format")] if item else ("",)
 
     def _suggested_file(self) -> str:
         column = self.values("column").get("column", "estimate") if "column" in self.fields else "estimate"
         stem = safe_file_name(one_line(self.value("what") or "") + ("" if column == "estimate" else f" {column}"))
-        extension = self.value("_format")
+        extension = self._extensions()[0]
         stem = unused_name(stem, lambda name: (self.state.folder / self.folder / f"{name}.{extension}").exists())
         return f"{self.folder}/{stem}.{extension}"
 
@@ -77,8 +93,10 @@ class _ExportForm(Form):
         path = Path(self.value("file"))
         if not path.name:
             raise MultigeoError("The file has no name.", "Type one.", "file")
-        if path.suffix.lower().lstrip(".") not in self.formats:
-            path = path.with_name(f"{path.name}.{self.value('_format')}")
+        item = self.item()
+        offered = [each for key in self._formats() for each in (formats_of(item)[key] if item else ())]
+        if path.suffix.lower().lstrip(".") not in offered:
+            path = path.with_name(f"{path.name}.{self._extensions()[0]}")
         path = self.state.folder / path.expanduser()
         return relative_to_job(path, self.state.folder) or str(path)
 
@@ -122,13 +140,22 @@ class ExportFigureForm(_ExportForm):
 
 
 class ExportGridForm(_ExportForm):
-    title = "Export a Surfer grid"
-    intro = "A text grid that Surfer, QGIS and GDAL read. Nodes without an estimate are blank."
-    formats: ClassVar = {"grd": "Surfer 6 text"}
+    title = "Export a grid"
+    intro = "For Surfer, QGIS, ArcGIS or GSLIB. Nodes without a value are blank."
+    formats: ClassVar = {
+        "surfer_text": "Surfer 6 text",
+        "surfer_binary": "Surfer 6 binary",
+        "surfer_7": "Surfer 7",
+        "esri": "ESRI ASCII",
+        "gslib": "GSLIB",
+        "geotiff": "GeoTIFF",
+    }
 
     @classmethod
     def lacks(cls, controller: Controller) -> str:
-        return super().lacks(controller) or ("" if _grids(controller) else "Estimate on a grid first (ESTIMATE menu).")
+        return super().lacks(controller) or (
+            "" if grid_names(controller) else "Estimate on a grid, or import one, first."
+        )
 
     def build(self) -> None:
         self.add_source()
@@ -136,19 +163,41 @@ class ExportGridForm(_ExportForm):
         self.add_file()
 
     def sources(self) -> list[str]:
-        return _grids(self.controller)
+        return grid_names(self.controller)
 
 
 class ExportTableForm(_ExportForm):
-    title = "Export numbers"
-    intro = "The table, a model, or the numbers behind any result."
-    formats: ClassVar = {"csv": "CSV", "xlsx": "Excel", "dat": "Geo-EAS", "toml": "Model, as in a recipe"}
+    title = "Export numbers or polygons"
+    intro = "The table, a subset, polygons, a model, or the numbers behind any figure."
+    formats: ClassVar = {
+        "bln": "BLN",
+        "csv": "CSV",
+        "xlsx": "Excel",
+        "geoeas": "Geo-EAS",
+        "toml": "Model, as in a recipe",
+        "shapefile": "Shapefile",
+        "geopackage": "GeoPackage",
+        "geojson": "GeoJSON",
+    }
 
     def build(self) -> None:
         self.add_source()
         self.add_file()
 
 
-def _grids(controller: Controller) -> list[str]:
+class ExportJobForm(Form):
+    title = "Export the job"
+    intro = "One archive with the table, every result and the history. It opens with FILE > Import a job."
+    manual = "file"
+    run_label = "Export"
+    makes = "export_job"
+
+    def build(self) -> None:
+        self.add(
+            "file", "File", FilePath(lambda: self.state.folder, lambda: f"EXPORTS/{self.state.folder.name}.zip", "save")
+        )
+
+
+def grid_names(controller: Controller) -> list[str]:
     state = controller.state
-    return [name for name in state.names(EstimateResult)[::-1] if state.records[name].on_grid]
+    return [name for name in state.names(MapObject)[::-1] if state.records[name].on_grid]

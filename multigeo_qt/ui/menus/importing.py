@@ -7,15 +7,15 @@ from typing import Any
 from ... import steps
 from ...core.errors import MultigeoError, counted
 from ...core.tiles import Progress
-from ...formats.tables import Layout, Reading, guess_coordinates, propose_codes, read_table
-from ...job.actions.data import layout_of, samples_of
-from ...job.charts import sample_map
+from ...formats.tables import Layout, Reading, guess_coordinates, propose_codes
+from ...job.actions.importing import Source, dataset_of, joined, layout_of, read_source
+from ...job.charts.maps import plain_map
 from ...job.examples import unused_job_name
 from ...job.files import safe_file_name
-from ...job.objects import Dataset
 from ...job.parsing import checked
+from ...steps.files import FromTableFile
 from ..controller import Controller
-from ..forms.fields import Choice, FilePath, Number, Text, Ticks, parse_number, split_list
+from ..forms.fields import Choice, FilePath, Number, Numbers, Text, Ticks, parse_number, split_list
 from ..forms.form import Form, Preview
 from ..widgets import one_line
 
@@ -37,8 +37,12 @@ _BELOW_LIMIT = {"half": "Half the limit", "limit": "The limit", "zero": "Zero", 
 class TableFileForm(Form):
     """The fields that say how to read a table. The file is read in the background, and they then fill in."""
 
+    manual = "file"
+    closes = True
+    does = "import_table"
+
     def __init__(self, controller: Controller, subject: str | None) -> None:
-        self._read: dict[tuple[Path, Layout], Reading] = {}  # the latest reading; the preview's thread puts it here
+        self._read: dict[tuple[Path, Layout], Source] = {}  # the latest reading; the preview's thread puts it here
         self.reading: Reading | None = None
         self._guess: tuple[str, ...] = ()
         self._codes: dict[tuple[str, ...], dict[str, dict[float, int]]] = {}
@@ -52,7 +56,7 @@ class TableFileForm(Form):
     def add_reading_fields(self) -> None:
         for n, (key, text) in enumerate({"x": "X (east)", "y": "Y (north)", "z": "Z (up)"}.items()):
             self.add(key, text, self._axis(n), when=lambda: self.reading is not None)
-        ticks = Ticks(self._proposed, lambda: list(self._proposed()), most_rows=5)
+        ticks = Ticks(self._proposed, lambda: [key for key in self._proposed() if not isinstance(key[1], str)], 5)
         self.add("_codes", "Codes that mean missing", ticks, wide=True, when=lambda: bool(self._proposed()))
         tip = "Numbers or words, with spaces between. They count as missing in every column but the coordinates."
         self.add("_missing", "Also missing", Text(placeholder="codes, such as -1 lost"), tip=tip)
@@ -65,21 +69,22 @@ class TableFileForm(Form):
         tip = "The line that holds the columns' names; 0 if there is none."
         self.add("header_row", "Header line", Number(placeholder="detect", whole=True), tip=tip, rare=True)
 
-    def import_step(self) -> steps.ImportTable:
+    def import_step(self) -> FromTableFile:
         if not self.value("file"):
             raise MultigeoError("No table is chosen.", "Browse to one, or drop it on the window.", "file")
-        keys = self.values(*_LAYOUT_KEYS, "x", "y", "z", "below_limit", *{"credit"} & set(self.fields))
+        keys = self.values(*_LAYOUT_KEYS, "x", "y", "z", "below_limit", *{"credit", "tolerance"} & set(self.fields))
         keys["file"] = str(Path(self.value("file")).expanduser().absolute())
         if self.reading is not None:
             keys["missing"] = self._missing(self.reading)
             keys["units"] = self._units(self.reading) or None
-        step = checked({"do": "import_table", **keys})
-        assert isinstance(step, steps.ImportTable)
+        step = checked({"do": self.does, **keys})
+        assert isinstance(step, FromTableFile)
         return step
 
     def preview(self) -> Callable[[Progress], Preview]:
         step, read = self.import_step(), self._read
         source = Path(step.file), layout_of(step)
+        earlier = self.state.dataset if isinstance(step, steps.JoinTable) else None
         if source not in read and self.reading is not None:
             # Another file or layout: the old columns mean nothing in it.
             self.reading = None
@@ -88,18 +93,21 @@ class TableFileForm(Form):
         def work(progress: Progress) -> Preview:
             if source not in read:
                 read.clear()
-                reading = read[source] = read_table(*source)
-                return Preview(table=reading.table)
-            samples = samples_of(step, read[source])
-            return self.preview_of(Dataset(samples.table, samples.coordinates), samples.notices)
+                found = read[source] = read_source(*source)
+                return Preview(table=found.reading.table)
+            dataset, notices = dataset_of(step, read[source])
+            if isinstance(step, steps.JoinTable) and earlier is not None:
+                dataset, remarks = joined(earlier, dataset, step.tolerance)
+                notices += remarks
+            return Preview(plain_map(dataset), dataset.data, tuple(notices))
 
         return work
 
-    def preview_of(self, dataset: Dataset, notices: tuple[str, ...]) -> Preview:
-        return Preview(sample_map(dataset, None), dataset.data, notices)
+    def steps(self) -> list[steps.Step]:
+        return [self.import_step()]
 
     def previewed(self) -> None:
-        reading = next(iter(self._read.values()), None)
+        reading = next((source.reading for source in list(self._read.values())), None)
         if reading is not None and reading is not self.reading:
             self.reading, self._guess, self._codes = reading, guess_coordinates(reading.table), {}
             self.refresh()
@@ -129,15 +137,20 @@ class TableFileForm(Form):
     def _coordinates(self) -> tuple[str, ...]:
         return tuple(filter(None, (self.value(axis) for axis in "xyz")))
 
-    def _proposed(self) -> dict[tuple[str, float], str]:
+    def _proposed(self) -> dict[tuple[str, float | str], str]:
         if self.reading is None:
             return {}
         if (axes := self._coordinates()) not in self._codes:
             self._codes[axes] = propose_codes(self.reading.table, axes)
+        words = {name: {f"'{word}'": word for word in strays} for name, strays in self.reading.strays.items()}
         return {
             (name, code): f"{code:.10g} in {one_line(name)} ({count:,}×)"
             for name, codes in self._codes[axes].items()
             for code, count in codes.items()
+        } | {
+            (name, word): f"{text} in {one_line(name)}"
+            for name in words
+            for text, word in list(words[name].items())[:20]
         }
 
     def _units(self, reading: Reading) -> dict[str, str]:
@@ -157,7 +170,6 @@ class TableFileForm(Form):
 class NewJobForm(TableFileForm):
     title = "New job"
     intro = "Check the coordinates and the codes for missing values. The table is copied into the job."
-    manual = "file"
     run_label = "Make the job"
 
     @classmethod
@@ -173,9 +185,6 @@ class NewJobForm(TableFileForm):
         self.add("_jobs", "JOBS folder", folder, tip="The job becomes a folder inside this one.")
         name = Text(lambda: unused_job_name(self._jobs_folder, Path(self.value("file")).stem or "Job"))
         self.add("_job", "Job name", name)
-
-    def steps(self) -> list[steps.Step]:
-        return [self.import_step()]
 
     def run(self, failed: Callable[[Exception], None]) -> None:
         folder = self._jobs_folder / safe_file_name(self.value("_job"))
@@ -194,7 +203,6 @@ class NewJobForm(TableFileForm):
 class ReplaceTableForm(TableFileForm):
     title = "Replace the table"
     intro = "Results made from values that differ in the new table are marked out of date, and can be run again."
-    manual = "file"
     run_label = "Replace"
 
     @classmethod
@@ -205,8 +213,59 @@ class ReplaceTableForm(TableFileForm):
         self.add_file()
         self.add_reading_fields()
 
+
+class JoinTableForm(TableFileForm):
+    title = "Join a second table"
+    intro = "For variables measured at other sites, or at the same ones. The preview shows the joined table."
+    run_label = "Join"
+    does = "join_table"
+
+    def build(self) -> None:
+        self.add_file()
+        self.add_reading_fields()
+        tip = "A sample this near to one in the job is taken for the same site."
+        self.add("tolerance", "Same site within", Number(lambda: 0), tip=tip)
+
+
+class _LayerForm(Form):
+    manual = "file"
+    run_label = "Import"
+    live = True
+    closes = True
+
+    def add_file(self) -> None:
+        self.add("file", "File", FilePath(lambda: self.controller.preferences.data_folder))
+        self.add_name(lambda: Path(self.value("file")).stem or "Imported")
+
     def steps(self) -> list[steps.Step]:
-        return [self.import_step()]
+        if not self.value("file"):
+            raise MultigeoError("No file is chosen.", "Browse to one.", "file")
+        return [checked({"do": self.makes} | {key: value for key, value in self.values().items() if value != ()})]
+
+
+class ImportGridForm(_LayerForm):
+    title = "Import a grid"
+    intro = "Surfer, ESRI ASCII, GSLIB or GeoTIFF. Its values can then be taken at the samples."
+    makes = "import_grid"
+
+    def build(self) -> None:
+        self.add_file()
+        self.add_note(lambda: "For a GSLIB grid that does not state its geometry:", rare=True)
+        for key, text in {"origin": "First node", "step": "Cell size", "count": "Nodes"}.items():
+            self.add(key, text, Numbers(placeholder="x y, or x y z", whole=key == "count"), rare=True)
+        self.add("missing", "Blank codes", Numbers(placeholder="detect"), rare=True)
+
+
+class ImportPolygonsForm(_LayerForm):
+    title = "Import polygons"
+    intro = "BLN, shapefile, GeoPackage or GeoJSON. The kept side is shaded: check that it is the one you mean."
+    makes = "import_polygons"
+
+    def build(self) -> None:
+        self.add_file()
+        self.add(
+            "keep", "Keep the", Choice({None: "Side that the file says", "inside": "Inside", "outside": "Outside"})
+        )
 
 
 def _number_or_word(text: str) -> Any:

@@ -1,17 +1,21 @@
 """FILE: the commands that open, close and replay jobs."""
 
+import tempfile
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog
 
 from ...core.errors import MultigeoError
+from ...job.archive import holds_a_job
 from ...job.examples import copy_example, unused_job_name
 from ...job.folder import JobFolder, is_job
 from ...job.history import MANIFEST
 from ...job.recipes import read_recipe, run_steps, save_recipe
 from ...plots.export import render
-from ...steps import ImportTable
+from ...steps import ImportJob, ImportTable
 from .importing import NewJobForm
 
 if TYPE_CHECKING:
@@ -29,6 +33,8 @@ class FileCommands:
         """A job's folder or its job.toml opens the job; any other file is taken for a table."""
         if path.is_dir() or path.name == MANIFEST:
             self.open_job(path if path.is_dir() else path.parent)
+        elif holds_a_job(path):
+            self.import_archive(path)
         else:
             form = NewJobForm(self._controller, None)
             form.fields["file"].set_value(str(path.absolute()))
@@ -48,6 +54,33 @@ class FileCommands:
     def choose_table(self) -> None:
         if file := QFileDialog.getOpenFileName(self._window, "Choose a table", str(self._preferences.data_folder))[0]:
             self.open_path(Path(file))
+
+    def paste_table(self) -> None:
+        text = QGuiApplication.clipboard().text()
+        if not text.strip():
+            self._window.report(MultigeoError("The clipboard holds no text.", "Copy the cells, with their headings."))
+            return
+        # A new file each time, since a form may still be reading the one before.
+        path = Path(tempfile.mkdtemp(dir=self._pasted.name), "Pasted table.txt")
+        path.write_text(text, encoding="utf-8", errors="replace", newline="")
+        self.open_path(path)
+
+    def choose_archive(self) -> None:
+        start = str(self._preferences.data_folder)
+        if file := QFileDialog.getOpenFileName(self._window, "Import a job", start, "Archives (*.zip)")[0]:
+            self.import_archive(Path(file))
+
+    def import_archive(self, path: Path) -> None:
+        jobs = self._preferences.jobs_folder
+        self._controller.apply([ImportJob(file=str(path.absolute()))], new_job=jobs / unused_job_name(jobs, path.stem))
+
+    def close(self) -> None:
+        if "_pasted" in self.__dict__:
+            self._pasted.cleanup()
+
+    @cached_property
+    def _pasted(self) -> tempfile.TemporaryDirectory[str]:
+        return tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
 
     def choose_job(self) -> None:
         if folder := QFileDialog.getExistingDirectory(self._window, "Open a job", str(self._preferences.jobs_folder)):
@@ -77,6 +110,6 @@ class FileCommands:
         with self._window.reporting():
             path, job, jobs = Path(file), self._controller.job, self._preferences.jobs_folder
             steps = read_recipe(path)
-            if job is None or (steps and isinstance(steps[0], ImportTable)):
+            if job is None or (steps and isinstance(steps[0], ImportTable | ImportJob)):
                 job = JobFolder(jobs / unused_job_name(jobs, path.stem), render)
             self._controller.change(job, lambda progress: list(run_steps(job, steps, path.parent, progress)))

@@ -5,6 +5,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QCheckBox
 
 from ...figures import Figure
+from ...formats.table import Table
 from ...job.actions.modelling import adjusted
 from ...job.objects import JobObject, StoredModel
 from ...plots.matrix_canvas import Handle, MatrixCanvas
@@ -18,10 +19,12 @@ _INSTRUCTIONS = "Drag ○ for a sill, ▲ for a range. Double-click a panel to e
 
 
 class ModelPage(ResultPage):
-    def __init__(self, controller: Controller, name: str) -> None:
-        super().__init__(controller, name)
+    def __init__(self, controller: Controller, name: str, pinned: bool = False) -> None:
+        super().__init__(controller, name, pinned)
         self._stored: StoredModel | None = None
         self._drag: AdjustModel | None = None
+        self._unstored_drags = 0
+        controller.steps.busy_changed.connect(self._stored_a_step)
         self.refit = QCheckBox("Sills follow ranges")
         self.refit.setChecked(True)
         self.refit.setToolTip(tool_tip("While a range is dragged, fit all the sills again."))
@@ -39,17 +42,15 @@ class ModelPage(ResultPage):
         assert isinstance(self.figure_view.canvas, MatrixCanvas)
         return self.figure_view.canvas
 
-    def refresh(self) -> None:
-        # The step of the drag before may land in the middle of this one.
-        if self.figure_view.canvas is None or not self.canvas.is_dragging:
-            super().refresh()
-
-    def show_figure(self, item: JobObject, figure: Figure) -> None:
+    def show_content(self, item: JobObject, content: Figure | Table | str) -> None:
         assert isinstance(item, StoredModel)
-        super().show_figure(item, figure)
+        if self.figure_view.canvas is not None and (self.canvas.is_dragging or self._unstored_drags):
+            return  # an earlier drag's step has landed in the middle of a later one
+        super().show_content(item, content)
         self._stored = item
         self.refit.setVisible(item.fitter is not None)
-        self._show_misfit()
+        if self.figure_view.canvas is not None:
+            self._show_misfit()
 
     def _connect(self, canvas: MatrixCanvas) -> None:
         canvas.editable = True
@@ -79,18 +80,27 @@ class ModelPage(ResultPage):
     def _dropped(self) -> None:
         drag, self._drag = self._drag, None
         if drag is None or self._stored is None or self.canvas.drawing.model is None:
-            self.refresh()
+            self.reload()
             return
         self._stored = replace(self._stored, model=self.canvas.drawing.model)
+        self._unstored_drags += 1
         self.controller.apply([drag], self._refused)
+
+    def _stored_a_step(self) -> None:
+        if self._unstored_drags and not self.controller.steps.busy:
+            self._unstored_drags = 0
+            if self.controller.job and self.name in self.controller.state.records:
+                self.reload()
 
     def _refused(self, error: Exception) -> None:
         self._show_stored()
         self.controller.failed.emit(error)
 
     def _show_stored(self) -> None:
-        self._drag = self._drawn = None
-        self.refresh()
+        self._drag = None
+        if self._stored is not None:
+            self.canvas.show_model(self._stored.model)
+        self.reload()
 
     def _show_misfit(self) -> None:
         fitter, model = self._stored.fitter if self._stored else None, self.canvas.drawing.model

@@ -3,6 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
+from ..controller import Controller
 from ..forms.form import Preview
 from ..widgets import Banner
 from .figure_view import FigureView
@@ -10,9 +11,9 @@ from .table_view import TableView
 
 
 class PreviewPage(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, controller: Controller) -> None:
         super().__init__()
-        self.figure_view, self.table_view, self.notices = FigureView(), TableView(), Banner()
+        self.figure_view, self.table_view, self.notices = FigureView(controller), TableView(), Banner()
         self._splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         self._splitter.addWidget(self.table_view)
         self._splitter.addWidget(self.figure_view)
@@ -24,6 +25,7 @@ class PreviewPage(QWidget):
 
     def set_preview(self, preview: Preview) -> None:
         if preview.figure is not None:
+            self.figure_view.linked = preview.linked
             self.figure_view.set_figure(preview.figure)
         if preview.table is not None:
             self.table_view.set_table(preview.table)

@@ -1,116 +1,162 @@
-"""The tab of one object: its figure or its numbers, and the natural next steps."""
+"""The tab of one object: its figure, its numbers or its details, and the natural next steps."""
+
+from functools import partial
+from typing import ClassVar
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QSpinBox, QStackedWidget, QTabBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPlainTextEdit, QSpinBox, QStackedWidget, QTabBar, QVBoxLayout, QWidget
+from shiboken6 import isValid
 
 from ...core.errors import MultigeoError
+from ...core.tiles import Progress
 from ...figures import Figure
+from ...formats.table import Table
 from ...job.actions.export import figure_of
-from ...job.objects import Dataset, EstimateResult, JobObject, StoredModel, StoredVariograms, Validation, View
-from ...job.state import DATA
+from ...job.objects import JobObject, MapObject
 from ..controller import Controller
 from ..forms.form import Form
 from ..menus.coregionalization import FitModelForm, VariogramsForm
 from ..menus.estimation import CrossValidateForm, EstimateForm
 from ..menus.exporting import ExportFigureForm, ExportGridForm, ExportTableForm
+from ..menus.new_variable import ExtractForm
 from ..menus.statistics import HistogramForm
-from ..widgets import Banner, button, label, row
+from ..menus.subsets import KeepSideForm, SelectByPolygonsForm
+from ..widgets import Banner, button, row, tool_tip
+from .details import details
 from .figure_view import FigureView
 from .table_view import TableView
 
-# The last of each is the most natural next step.
+# By kind of object. The last of each is the most natural next step.
 _NEXT: dict[str, dict[str, type[Form]]] = {
-    Dataset.kind: {"Histogram": HistogramForm, "Variograms →": VariogramsForm},
-    View.kind: {"Variograms →": VariogramsForm},
-    StoredVariograms.kind: {"Fit a model →": FitModelForm},
-    StoredModel.kind: {"Cross-validate": CrossValidateForm, "Estimate →": EstimateForm},
-    EstimateResult.kind: {"Export grid": ExportGridForm, "Cross-validate →": CrossValidateForm},
-    Validation.kind: {"Estimate →": EstimateForm},
+    "table": {"Histogram": HistogramForm, "Variograms →": VariogramsForm},
+    "variable": {"Variograms →": VariogramsForm},
+    "subset": {"Histogram": HistogramForm, "Variograms →": VariogramsForm},
+    "polygons": {"Switch side": KeepSideForm, "Select samples →": SelectByPolygonsForm},
+    "grid": {"Export grid": ExportGridForm, "Extract →": ExtractForm},
+    "figure": {"Variograms →": VariogramsForm},
+    "variograms": {"Fit a model →": FitModelForm},
+    "model": {"Cross-validate": CrossValidateForm, "Estimate →": EstimateForm},
+    "estimate": {"Export grid": ExportGridForm, "Cross-validate →": CrossValidateForm},
+    "validation": {"Estimate →": EstimateForm},
 }
+FIGURE, NUMBERS, DETAILS = range(3)
 
 
 class ResultPage(QWidget):
+    faces: ClassVar = ("Figure", "Numbers", "Details")
+
     tool_wanted = Signal(object)
+    pin_clicked = Signal()
     hint = Signal(str)
 
-    def __init__(self, controller: Controller, name: str) -> None:
+    def __init__(self, controller: Controller, name: str, pinned: bool = False) -> None:
         super().__init__()
         self.controller, self.name = controller, name
         self.kind = controller.state.records[name].kind
-        self._drawn: object = None
-        self.figure_view, self.table_view = FigureView(), TableView()
+        self._wanted: object = None
+        self.figure_view, self.table_view, self.details = (
+            FigureView(controller),
+            TableView(),
+            QPlainTextEdit(readOnly=True),
+        )
         self.figure_view.hint.connect(self.hint)
         self._stack = QStackedWidget()
-        self._stack.addWidget(self.figure_view)
-        self._stack.addWidget(self.table_view)
-        self.switch = QTabBar()
-        self.switch.setShape(QTabBar.Shape.RoundedSouth)
-        self.switch.setDrawBase(False)
-        for text in ("Map", "Table") if name == DATA else ("Figure", "Numbers"):
+        self.switch = QTabBar(shape=QTabBar.Shape.RoundedSouth, drawBase=False, usesScrollButtons=False)
+        for face, text in zip((self.figure_view, self.table_view, self.details), self.faces, strict=True):
+            self._stack.addWidget(face)
             self.switch.addTab(text)
         self.switch.currentChanged.connect(self.refresh)
-        self.level = QSpinBox(prefix="Level ", minimum=1)
+        self.level = QSpinBox(prefix="Level ", minimum=0, maximum=0)
         self.level.hide()
         self.level.valueChanged.connect(self.refresh)
         self.rerun_button = button("Run again", lambda: controller.rerun(name))
         self.banner = Banner(action=self.rerun_button)
-        self.buttons = {"Export": button("Export…", self._export)}
-        for text, form in _NEXT.get(self.kind, {}).items():
-            self.buttons[text] = button(text, lambda form=form: self.tool_wanted.emit(form), text.endswith("→"))  # type: ignore[misc]
-        self._credit = label(muted=True, scale=0.9)
-        self._credit.setIndent(8)
-        self._credit.hide()
-        bar = row(self.switch, self.level, None, *self.buttons.values())
-        bar.setAlignment(self.switch, Qt.AlignmentFlag.AlignTop)
-        bar.setContentsMargins(6, 0, 6, 0)
+        self.buttons = {"Pin": button("Unpin" if pinned else "Pin", self.pin_clicked.emit)}
+        self.buttons["Pin"].setToolTip(tool_tip("A pinned figure stays on view beside the others."))
+        if not pinned:
+            self.buttons["Export"] = button("Export…", self._export)
+            for text, form in _NEXT.get(self.kind, {}).items():
+                self.buttons[text] = button(text, partial(self.tool_wanted.emit, form), text.endswith("→"))
+        for text, each in self.buttons.items():
+            each.setFixedWidth(each.fontMetrics().horizontalAdvance(text) + (34 if text.endswith("→") else 20))
+        self.bar = row(self.switch, self.level, None, *self.buttons.values())
+        self.bar.setAlignment(self.switch, Qt.AlignmentFlag.AlignTop)
+        self.bar.setContentsMargins(6, 0, 6, 0)
         self.column = QVBoxLayout(self)
         self.column.setContentsMargins(0, 0, 0, 4)
         self.column.setSpacing(4)
         self.column.addWidget(self.banner)
         self.column.addWidget(self._stack, 1)
-        self.column.addWidget(self._credit)
-        self.column.addLayout(bar)
+        self.column.addLayout(self.bar)
+        self.setMinimumWidth(300)
 
-    @property
-    def shows_numbers(self) -> bool:
-        return self.switch.currentIndex() == 1
+    def resizeEvent(self, event: object) -> None:
+        self._offer_buttons()
 
     def refresh(self) -> None:
-        """Draws again only if what it shows has changed."""
-        state = self.controller.state
-        self._stack.setCurrentIndex(self.switch.currentIndex())
-        stale = "Out of date: what this was made from has changed since." if state.is_out_of_date(self.name) else ""
+        """Reads and computes in the background, and only if what it shows has changed."""
+        state, face, level = self.controller.state, self.switch.currentIndex(), self.level.value() or None
+        self._stack.setCurrentIndex(face)
+        self._offer_buttons()
+        wanted = state.records, face, level, self.view_settings()
+        if wanted == self._wanted:
+            return
+        self._wanted, name = wanted, self.name
+        stale = "Out of date: what this was made from has changed since." if state.is_out_of_date(name) else ""
         self.banner.say(stale, "warning")
-        if "Export grid" in self.buttons:
-            self.buttons["Export grid"].setVisible(state.records[self.name].on_grid)
-        try:
-            item = state.get(self.name, JobObject)
-            self._offer_levels(item)
-            self._credit.setText(item.credit if isinstance(item, Dataset) else "")
-            self._credit.setVisible(bool(self._credit.text()))
-            boxes = [state.records[name].box for name in (self.name, DATA)]
-            if (showing := (boxes, self.shows_numbers, self.level.value())) != self._drawn:
-                if self.shows_numbers:
-                    self.table_view.set_table(item.table(state))
-                else:
-                    self.show_figure(item, figure_of(item, state, level=self.level.value()))
-                self._drawn = showing
-        except MultigeoError as error:
-            self.banner.say(str(error), "problem")
-            self._drawn = None
-        self._stack.setEnabled(self._drawn is not None)
 
-    def show_figure(self, item: JobObject, figure: Figure) -> None:
-        self.figure_view.set_figure(figure)
+        def work(progress: Progress) -> tuple[JobObject, Figure | Table | str] | None:
+            if wanted is not self._wanted:
+                return None
+            item = state.get(name, JobObject)
+            if face == FIGURE:
+                shown = min(level, item.levels) if level and isinstance(item, MapObject) else None
+                return item, figure_of(item, state, level=shown)
+            return item, item.table(state) if face == NUMBERS else details(state, name)
 
-    def _offer_levels(self, item: JobObject) -> None:
-        levels = item.levels if isinstance(item, EstimateResult) else 1
-        if levels != self.level.maximum():
-            self.level.blockSignals(True)
-            self.level.setMaximum(levels)
+        def done(found: tuple[JobObject, Figure | Table | str] | None) -> None:
+            if found is not None and isValid(self) and wanted is self._wanted:
+                self._stack.setEnabled(True)
+                self.show_content(*found)
+
+        def failed(error: Exception) -> None:
+            if not isinstance(error, MultigeoError):
+                self.controller.failed.emit(error)
+            elif isValid(self) and wanted is self._wanted:
+                self.banner.say(str(error), "problem")
+                self._stack.setEnabled(False)
+
+        self.controller.views.start(work, done, failed)
+
+    def reload(self) -> None:
+        self._wanted = None
+        self.refresh()
+
+    def view_settings(self) -> object:
+        """Whatever else decides what the page shows."""
+        return None
+
+    def show_content(self, item: JobObject, content: Figure | Table | str) -> None:
+        levels = item.levels if isinstance(item, MapObject) else 1
+        if levels > 1 and levels != self.level.maximum():
+            self.level.setRange(1, levels)
             self.level.setValue(levels // 2 + 1)
-            self.level.blockSignals(False)
         self.level.setVisible(levels > 1)
+        if isinstance(content, str):
+            self.details.setPlainText(content)
+        elif isinstance(content, Table):
+            self.table_view.set_table(content)
+        else:
+            self.figure_view.set_figure(content)
+
+    def _offer_buttons(self) -> None:
+        """On a narrow page the lesser ones go: the menus have them too."""
+        record = self.controller.state.records.get(self.name) if self.controller.job else None
+        room = self.width() - self.switch.sizeHint().width() - (110 if self.level.isVisible() else 20)
+        for text in sorted(self.buttons, key=lambda text: (not text.endswith("→"), text not in ("Pin", "Export"))):
+            applies = text != "Export grid" or (record is not None and record.on_grid)
+            room -= applies * (self.buttons[text].minimumWidth() + 6)
+            self.buttons[text].setVisible(applies and room >= 0)
 
     def _export(self) -> None:
-        self.tool_wanted.emit(ExportTableForm if self.shows_numbers else ExportFigureForm)
+        self.tool_wanted.emit(ExportTableForm if self.switch.currentIndex() == NUMBERS else ExportFigureForm)

@@ -5,16 +5,20 @@ import io
 import math
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
+import numpy as np
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QHeaderView, QTableView
 
+from ...core.arrays import Bools, Ints
 from ...formats.table import Column, Table
 from ...formats.tables.notation import guard_formula
+from ...job.charts.base import categories
 from ..widgets import tool_tip
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
+_HIGHLIGHT = QColor(230, 0, 126, 50)
 
 
 def cell_text(column: Column, row: int, digits: int = 10) -> str:
@@ -25,14 +29,25 @@ def cell_text(column: Column, row: int, digits: int = 10) -> str:
 
 
 class TableModel(QAbstractTableModel):
+    edited = Signal(str, int, str)  # the column, the table's row, and what was typed
+
     def __init__(self) -> None:
         super().__init__()
         self.table = Table(())
+        self.order: Ints = np.zeros(0, np.intp)  # the table's row at each place on screen
+        self.editable = False
+        self.highlighted: Bools | None = None
+        self._sorting = -1, Qt.SortOrder.AscendingOrder
 
     def set_table(self, table: Table) -> None:
         self.beginResetModel()
         self.table = table
+        self._arrange()
         self.endResetModel()
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self._sorting = column, order
+        self.set_table(self.table)
 
     def rowCount(self, parent: Index | None = None) -> int:
         return self.table.row_count
@@ -40,24 +55,51 @@ class TableModel(QAbstractTableModel):
     def columnCount(self, parent: Index | None = None) -> int:
         return len(self.table.columns)
 
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return super().flags(index) | (Qt.ItemFlag.ItemIsEditable if self.editable else Qt.ItemFlag.NoItemFlags)
+
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        column = self.table.columns[index.column()]
-        if role == Role.DisplayRole:
-            return cell_text(column, index.row())
+        column, row = self.table.columns[index.column()], int(self.order[index.row()])
+        if role in (Role.DisplayRole, Role.EditRole):
+            return cell_text(column, row, 7 if role == Role.DisplayRole and _is_small(column, row) else 15)
         if role == Role.TextAlignmentRole and column.is_numeric:
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        if role == Role.BackgroundRole and self.highlighted is not None and self.highlighted.take(row, mode="clip"):
+            return _HIGHLIGHT
         return None
+
+    def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
+        """The cell changes when the step comes back."""
+        if value != self.data(index, Role.EditRole):
+            self.edited.emit(self.table.names[index.column()], int(self.order[index.row()]), str(value))
+        return False
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Vertical:
-            return section + 1 if role == Role.DisplayRole else None
+            return int(self.order[section]) + 1 if role == Role.DisplayRole and section < len(self.order) else None
         if role not in (Role.DisplayRole, Role.ToolTipRole) or section >= len(self.table.columns):
             return None
         text = self.table.columns[section].label
         return text if role == Role.DisplayRole else tool_tip(text)
 
+    def _arrange(self) -> None:
+        """Missing values come last either way."""
+        n, order = self._sorting
+        self.order = np.arange(self.table.row_count)
+        if 0 <= n < len(self.table.columns):
+            column = self.table.columns[n]
+            keys = column.values if column.is_numeric else np.where(column.known, categories(column)[1], np.nan)
+            self.order = np.argsort(keys if order == Qt.SortOrder.AscendingOrder else -keys, kind="stable")
+
+
+def _is_small(column: Column, row: int) -> bool:
+    """Large numbers may be coordinates, and are shown in full."""
+    return column.is_numeric and abs(column.values[row]) < 1000
+
 
 class TableView(QTableView):
+    rows_chosen = Signal(object)
+
     def __init__(self) -> None:
         super().__init__()
         self.cells = TableModel()
@@ -66,12 +108,30 @@ class TableView(QTableView):
         self.setWordWrap(False)
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
+        header = self.horizontalHeader()
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        header.setSortIndicatorClearable(True)
+        self.setSortingEnabled(True)
+        # With these, Qt asks of every row whether it is selected, which a million rows cannot afford.
+        for each in (header, self.verticalHeader()):
+            each.setHighlightSections(False)
+        self.selectionModel().selectionChanged.connect(self._chosen)
 
     def set_table(self, table: Table) -> None:
+        same, at = table.names == self.cells.table.names, self.currentIndex()
         self.cells.set_table(table)
+        if same:
+            self.selectionModel().setCurrentIndex(
+                self.cells.index(at.row(), at.column()), self.selectionModel().SelectionFlag.NoUpdate
+            )
+            return
         for n, column in enumerate(table.columns):
             texts = [column.label, *(cell_text(column, row) for row in range(min(table.row_count, 30)))]
-            self.setColumnWidth(n, min(max(self.fontMetrics().horizontalAdvance(max(texts, key=len)) + 28, 60), 280))
+            self.setColumnWidth(n, min(max(self.fontMetrics().horizontalAdvance(max(texts, key=len)) + 30, 60), 280))
+
+    def highlight(self, members: Bools | None) -> None:
+        self.cells.highlighted = members
+        self.viewport().update()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if not event.matches(QKeySequence.StandardKey.Copy) or self.selectionModel().selection().isEmpty():
@@ -82,6 +142,12 @@ class TableView(QTableView):
         text = io.StringIO()
         csv.writer(text, delimiter="\t", lineterminator="\n").writerows(
             [cell_text(each, row, 15) if each.is_numeric else guard_formula(each.values[row]) for each in columns]
-            for row in range(block.top(), block.bottom() + 1)
+            for row in self.cells.order[block.top() : block.bottom() + 1]
         )
         QGuiApplication.clipboard().setText(text.getvalue())
+
+    def _chosen(self) -> None:
+        blocks = self.selectionModel().selection()
+        if not blocks.isEmpty():
+            parts = [self.cells.order[blocks.at(n).top() : blocks.at(n).bottom() + 1] for n in range(blocks.count())]
+            self.rows_chosen.emit(np.concatenate(parts))

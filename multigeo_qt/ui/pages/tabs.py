@@ -5,21 +5,30 @@ import contextlib
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QTabWidget
 
+from ...figures import Figure
 from ...job.exports import VIEW
 from ...job.files import read_toml, replacing
-from ...job.objects import StoredModel
+from ...job.objects import Dataset, StoredModel
 from ...job.state import DATA
 from ...job.toml_text import toml_lines
 from ..controller import Controller
 from ..forms.form import Preview
 from ..widgets import caption, tool_tip
+from .data_page import DataPage
 from .model_page import ModelPage
 from .preview_page import PreviewPage
 from .result_page import ResultPage
 
+_PAGES: dict[str, type[ResultPage]] = {Dataset.kind: DataPage, StoredModel.kind: ModelPage}
+
+
+def page_for(controller: Controller, name: str, pinned: bool = False) -> ResultPage:
+    return _PAGES.get(controller.state.records[name].kind, ResultPage)(controller, name, pinned)
+
 
 class Tabs(QTabWidget):
     tool_wanted = Signal(object)
+    pin_wanted = Signal(str, int)
     hint = Signal(str)
 
     def __init__(self, controller: Controller) -> None:
@@ -29,7 +38,7 @@ class Tabs(QTabWidget):
         self._rearranging = False
         self._saved = ""
         self.subject: str | None = None  # the object on view, or last on view before the preview
-        self.preview_page = PreviewPage()
+        self.preview_page = PreviewPage(controller)
         self.preview_page.figure_view.hint.connect(self.hint)
         self.tabCloseRequested.connect(self._close)
         self.currentChanged.connect(self._turned)
@@ -40,6 +49,12 @@ class Tabs(QTabWidget):
     @property
     def pages(self) -> dict[str, ResultPage]:
         return {page.name: page for page in map(self.widget, range(self.count())) if isinstance(page, ResultPage)}
+
+    @property
+    def figure(self) -> Figure | None:
+        page = self.currentWidget()
+        on_view = isinstance(page, ResultPage | PreviewPage) and page.figure_view.isVisible()
+        return page.figure_view.figure if on_view and isinstance(page, ResultPage | PreviewPage) else None
 
     def show_object(self, name: str) -> None:
         self.setCurrentWidget(self.pages.get(name) or self._add(name))
@@ -56,8 +71,8 @@ class Tabs(QTabWidget):
             self.removeTab(index)
 
     def _add(self, name: str) -> ResultPage:
-        is_model = self._controller.state.records[name].kind == StoredModel.kind
-        page = (ModelPage if is_model else ResultPage)(self._controller, name)
+        page = page_for(self._controller, name)
+        page.pin_clicked.connect(lambda: self.pin_wanted.emit(name, page.switch.currentIndex()))
         page.tool_wanted.connect(self.tool_wanted)
         page.hint.connect(self.hint)
         index = self.addTab(page, caption(name if len(name) <= 30 else f"{name[:29]}…"))

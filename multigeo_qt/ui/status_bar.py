@@ -1,13 +1,17 @@
-"""The bottom of the window: what lies under the cursor, and progress with Cancel."""
+"""The bottom of the window: what lies under the cursor, the selection, and progress with Cancel."""
+
+from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
 
 from .controller import Controller
+from .menus.subsets import SaveSelectionForm
 from .widgets import button, label
 
 
-class ProgressBar(QStatusBar):
+class StatusBar(QStatusBar):
     def __init__(self, controller: Controller) -> None:
         super().__init__()
         self._controller = controller
@@ -18,6 +22,18 @@ class ProgressBar(QStatusBar):
         self.bar.setFixedWidth(240)
         self.cancel_button = button("Cancel", self._cancel)
         self.addWidget(self.hint, 1)
+        self.selected = label(wrap=False)
+        actions: dict[str, Callable[[], object]] = {
+            "Save as a subset…": partial(controller.tool_wanted.emit, SaveSelectionForm, {}),
+            "Invert": controller.selection.invert,
+            "Clear": partial(controller.selection.set, None),
+        }
+        self.addPermanentWidget(self.selected)
+        self.buttons = {text: button(text, action) for text, action in actions.items()}
+        for each in self.buttons.values():
+            self.addPermanentWidget(each)
+        controller.selection.changed.connect(self._show_selection)
+        self._show_selection()
         self.addPermanentWidget(self.bar)
         self.addPermanentWidget(self.cancel_button)
         self.setMinimumHeight(self.cancel_button.sizeHint().height() + 6)
@@ -31,6 +47,12 @@ class ProgressBar(QStatusBar):
     @property
     def _busy(self) -> bool:
         return self._controller.steps.busy or self._controller.previews.busy
+
+    def _show_selection(self) -> None:
+        members = self._controller.selection.members
+        self.selected.setText("" if members is None else f"{members.sum():,} of {len(members):,} selected ")
+        for each in self.buttons.values():
+            each.setVisible(members is not None)
 
     def _busy_changed(self) -> None:
         if not self._busy:

@@ -1,4 +1,4 @@
-"""Coordinate systems, and samples as layers of points. The GIS libraries are imported only when used."""
+"""Samples as layers of points."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -6,24 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from multigeo_qt.core.errors import MultigeoError, counted
-from multigeo_qt.formats.gis_crs import crs_label, crs_unit, is_geographic, normalized_crs, project
-from multigeo_qt.formats.gis_files import available, file_kind, refusal
-from multigeo_qt.formats.gis_layers import LAYER_FORMATS, read_layer
-from multigeo_qt.formats.gis_writer import write_layer
+from multigeo_qt.formats.gis.files import file_kind, refusal
+from multigeo_qt.formats.gis.layers import LAYER_FORMATS, read_layer
+from multigeo_qt.formats.gis.writer import write_layer
 from multigeo_qt.formats.table import Column, Table
 from multigeo_qt.formats.tables.names import distinct_names
-
-__all__ = [
-    "available",
-    "crs_label",
-    "crs_unit",
-    "is_geographic",
-    "is_gis_file",
-    "normalized_crs",
-    "project",
-    "read_points",
-    "write_points",
-]
 
 
 def is_gis_file(path: Path) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from multigeo_qt.core.arrays import Floats
 from multigeo_qt.core.errors import MultigeoError
 from multigeo_qt.core.projection import to_utm, utm_zone
-from multigeo_qt.formats.gis_files import available, beside, library, text_lines
+from multigeo_qt.formats.gis.files import available, beside, library, text_lines
 from multigeo_qt.formats.tables.reading import quoted
 
 WGS84 = "EPSG:4326"

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from multigeo_qt.formats.gis_crs import WGS84, declared_crs
-from multigeo_qt.formats.gis_files import refusal, text_lines
+from multigeo_qt.formats.gis.crs import WGS84, declared_crs
+from multigeo_qt.formats.gis.files import refusal, text_lines
 
 Fields = list[tuple[str, NDArray[Any]]]
 _DAMAGE = (AttributeError, LookupError, TypeError, ValueError, OverflowError, RecursionError)

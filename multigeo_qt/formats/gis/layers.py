@@ -16,9 +16,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from multigeo_qt.core.errors import MultigeoError, listed
-from multigeo_qt.formats.gis_crs import declared_crs, sidecar_crs
-from multigeo_qt.formats.gis_files import beside, file_access, file_kind, library, refusal
-from multigeo_qt.formats.gis_geojson import Fields, read_geojson
+from multigeo_qt.formats.gis.crs import declared_crs, sidecar_crs
+from multigeo_qt.formats.gis.files import beside, file_access, file_kind, library, refusal
+from multigeo_qt.formats.gis.geojson import Fields, read_geojson
 from multigeo_qt.formats.table import Column
 from multigeo_qt.formats.tables.decoding import decode
 

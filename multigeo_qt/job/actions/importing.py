@@ -1,0 +1,129 @@
+"""Steps that bring tables, grids and polygons into the job."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ... import steps
+from ...core.arrays import Floats
+from ...core.errors import MultigeoError, counted
+from ...core.polygons import Polygon
+from ...formats import gis
+from ...formats.grids import read_grid
+from ...formats.polygons import read_polygons
+from ...formats.reshape import join
+from ...formats.table import Table
+from ...formats.tables import Layout, Reading, find_column, prepare_samples, read_table
+from ...steps.files import FromTableFile
+from ..context import Context, Outcome
+from ..objects import Dataset, ImportedGrid, StoredPolygons
+from ..state import DATA
+
+DEGREES = (
+    "The coordinates look like degrees of longitude and latitude, in which distances are distorted. "
+    "Project them first (FILE menu, or the step 'project')."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A file of samples as it stands."""
+
+    reading: Reading
+    crs: str = ""
+
+
+def layout_of(step: FromTableFile) -> Layout:
+    return Layout(step.encoding, step.separator, step.decimal, step.sheet, step.header_row)
+
+
+def read_source(path: Path, layout: Layout) -> Source:
+    if not gis.is_gis_file(path):
+        return Source(read_table(path, layout))
+    table, crs, notices = gis.read_points(path)
+    return Source(Reading(table, "GIS points", np.arange(1, table.row_count + 1), notices=tuple(notices)), crs)
+
+
+def dataset_of(step: FromTableFile, source: Source) -> tuple[Dataset, list[str]]:
+    samples = prepare_samples(
+        source.reading, x=step.x, y=step.y, z=step.z, missing=step.missing, below_limit=step.below_limit
+    )
+    units = {find_column(samples.table, name, "units").name: unit for name, unit in (step.units or {}).items()}
+    columns = tuple(replace(column, unit=units.get(column.name, column.unit)) for column in samples.table.columns)
+    dataset = Dataset.of_new_table(replace(samples.table, columns=columns), samples.coordinates, source.crs)
+    return dataset, [*samples.notices, *([DEGREES] if dataset.is_in_degrees else [])]
+
+
+def import_table(step: steps.ImportTable, context: Context) -> Outcome:
+    path = Path(step.file)
+    dataset, notices = dataset_of(step, read_source(path, layout_of(step)))
+    context.notices += notices
+    summary = f"Import {counted(dataset.data.row_count, 'row')} from {path.name}"
+    return Outcome(summary, {DATA: replace(dataset, credit=step.credit)})
+
+
+def joined(dataset: Dataset, other: Dataset, tolerance: float) -> tuple[Dataset, list[str]]:
+    table, notices = other.data, []
+    if dataset.crs and other.crs and other.crs != dataset.crs:
+        table = _with_coordinates(other, *gis.project(other.points[:, 0], other.points[:, 1], other.crs, dataset.crs))
+        notices.append(f"The new samples were projected to {gis.crs_label(dataset.crs)}.")
+    table, remarks = join(dataset.data, dataset.coordinates, table, other.coordinates, tolerance)
+    return replace(dataset, data=table), [*notices, *remarks]
+
+
+def join_table(step: steps.JoinTable, context: Context) -> Outcome:
+    path, earlier = Path(step.file), context.state.dataset
+    other, notices = dataset_of(step, read_source(path, layout_of(step)))
+    dataset, remarks = joined(earlier, other, step.tolerance)
+    context.notices += [*notices, *remarks]
+    return context.edit(f"Join {counted(other.data.row_count, 'row')} from {path.name}", {DATA: dataset})
+
+
+def import_grid(step: steps.ImportGrid, context: Context) -> Outcome:
+    path, dataset = Path(step.file), context.state.dataset
+    found = read_grid(path, step.origin, step.step, step.count, step.missing)
+    context.notices += found.notices
+    if found.crs and dataset.crs and found.crs != dataset.crs:
+        context.notices.append(
+            f"The grid is in {gis.crs_label(found.crs)} and the job in {gis.crs_label(dataset.crs)}. "
+            "The grid is not reprojected: do that in a GIS if they differ."
+        )
+    _check_overlap(np.array([found.grid.origin[:2], found.grid.last[:2]]), "grid", context)
+    summary = f"Import a grid of {' × '.join(map(str, found.grid.count))} nodes from {path.name}"
+    return Outcome(summary, {step.name: ImportedGrid(found.grid, found.columns)})
+
+
+def import_polygons(step: steps.ImportPolygons, context: Context) -> Outcome:
+    path = Path(step.file)
+    found = read_polygons(path, context.state.dataset.crs)
+    stored = StoredPolygons(tuple(found.polygons), step.keep or found.keep)
+    context.notices += found.notices
+    _check_overlap(np.vstack(stored.rings), "polygons", context)
+    return Outcome(f"Import {counted(len(found.polygons), 'polygon')} from {path.name}", {step.name: stored})
+
+
+def define_polygon(step: steps.DefinePolygon, context: Context) -> Outcome:
+    corners = step.corners if step.corners[0] == step.corners[-1] else (*step.corners, step.corners[0])
+    polygon = Polygon(step.name, (np.array(corners),))
+    if len(set(corners)) < 3 or not polygon.area > 0:
+        raise MultigeoError("These corners enclose no area.", "Give three or more that are not in line.", "corners")
+    return Outcome(f"Draw the polygon '{step.name}'", {step.name: StoredPolygons((polygon,), step.keep)})
+
+
+def keep_side(step: steps.KeepSide, context: Context) -> Outcome:
+    stored = context.state.get(step.polygons, StoredPolygons, "polygons")
+    return context.edit(f"Keep the {step.keep} of '{step.polygons}'", {step.polygons: replace(stored, keep=step.keep)})
+
+
+def _with_coordinates(dataset: Dataset, x: Floats, y: Floats) -> Table:
+    moved = dict(zip(dataset.coordinates, (x, y), strict=False))
+    return Table(tuple(replace(each, values=moved.get(each.name, each.values)) for each in dataset.data.columns))
+
+
+def _check_overlap(corners: Floats, what: str, context: Context) -> None:
+    points = context.state.dataset.points[:, :2]
+    if not ((points >= corners.min(axis=0)) & (points <= corners.max(axis=0))).all(axis=1).any():
+        context.notices.append(
+            f"No sample lies within the {what}. Check that both have the same coordinates and units."
+        )

@@ -1,0 +1,56 @@
+"""The names of objects and columns inside steps. A key means the same in every step, so a list of keys finds them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from ..core import formula
+
+_OBJECT_KEYS = {"model", "variograms", "subset", "subsets", "polygons", "outlines", "grid", "what"}
+_COLUMN_KEYS = {"variable", "variables", "target", "secondary", "against", "by", "size_by", "label_by", "weighted_by"}
+
+StepTable = Mapping[str, Any]
+
+
+def objects_named(step: StepTable) -> set[str]:
+    return _named(step, _OBJECT_KEYS)
+
+
+def columns_named(step: StepTable) -> set[str]:
+    return _named(step, _COLUMN_KEYS)
+
+
+def with_object_renamed(step: StepTable, old: str, new: str) -> dict[str, Any]:
+    return _changed(step, _OBJECT_KEYS, lambda name: new if name == old else name)
+
+
+def with_column_renamed(step: StepTable, columns: Sequence[str], old: str, new: str) -> dict[str, Any]:
+    def is_old(name: str) -> bool:
+        # A step may spell a column's name in another case.
+        return name == old or (name not in columns and name.casefold().split() == old.casefold().split())
+
+    changed = _changed(step, _COLUMN_KEYS, lambda name: new if is_old(name) else name)
+    if changed.get("formula"):
+        changed["formula"] = formula.renamed(changed["formula"], columns, old, new)
+    return changed
+
+
+def _named(step: StepTable, keys: set[str]) -> set[str]:
+    found: set[str] = set()
+
+    def note(name: str) -> str:
+        found.add(name)
+        return name
+
+    _changed(step, keys, note)
+    return found
+
+
+def _changed(step: StepTable, keys: set[str], change: Callable[[str], str]) -> dict[str, Any]:
+    changed = dict(step)
+    for key in keys & set(step):
+        value = step[key]
+        if isinstance(value, str):
+            changed[key] = change(value)
+        elif isinstance(value, list | tuple):
+            changed[key] = [change(item) for item in value]
+    return changed

@@ -1,0 +1,101 @@
+"""Drawing points, a dozen or a million."""
+
+import math
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QColor, QPainter
+
+from ..core.arrays import Bools, Floats, Ints
+from ..figures import ColourScale, Points
+from .axes import Frame
+from .pixels import colours_of, draw_pixels
+from .style import INK, LEFT, MUTED, PAPER, SELECTED, SERIES, draw_text, number_text, pen, tint
+
+# Past this many, points are stamped into an image, which is a hundred times faster than drawing each.
+MOST_DRAWN = 3000
+MOST_DOTS = 5000
+MOST_LABELS = 500
+
+
+def set_point_style(painter: QPainter, points: Points) -> None:
+    outline, fill = {
+        "solid": (pen(tint(INK, 0.55), 0.6), tint(SERIES[points.series % len(SERIES)], 0.75)),
+        "hollow": (pen(MUTED, 0.9), tint(PAPER, 0)),
+        "dot": (pen(tint(PAPER, 0.6), 0.4), tint(INK, 0.85)),
+    }[points.style]
+    painter.setPen(outline)
+    painter.setBrush(fill)
+
+
+def draw_points(painter: QPainter, frame: Frame, points: Points, scale: ColourScale | None, density: float) -> None:
+    shown, x, y = _on_page(frame, points, np.arange(len(points.x)))
+    if points.style == "dot" and len(shown) > MOST_DOTS:
+        return  # they would hide the map under them
+    radius, colours = _radius(frame, points, len(shown)), None
+    if points.values is not None and scale is not None:
+        colours = colours_of(points.values[shown], scale)
+    set_point_style(painter, points)
+    if len(shown) > MOST_DRAWN:
+        plain = tint(MUTED, 0.3) if points.style == "hollow" else painter.brush().color()
+        _stamp(painter, frame.rect, x, y, plain.rgba() if colours is None else colours, radius, density)
+        return
+    radii = _radii(points, shown, radius)
+    for n in np.argsort(-radii, kind="stable").tolist():
+        if colours is not None:
+            painter.setBrush(QColor.fromRgba(int(colours[n])))
+        painter.drawEllipse(QPointF(x[n], y[n]), radii[n], radii[n])
+    if points.texts is not None and len(shown) <= MOST_LABELS:
+        for n, value in enumerate(points.texts[shown]):
+            text = value if isinstance(value, str) else number_text(value) if np.isfinite(value) else ""
+            draw_text(painter, QRectF(x[n] + radii[n] + 1, y[n] - 11, 120, 12), text, LEFT, 9)
+
+
+def draw_selected(painter: QPainter, frame: Frame, points: Points, selection: Bools, density: float) -> None:
+    """A ring, so that the point's own colour still shows."""
+    assert points.rows is not None
+    shown, x, y = _on_page(frame, points, np.flatnonzero(selection.take(points.rows, mode="clip")))
+    radius = _radius(frame, points, len(points.x))
+    if len(shown) > MOST_DRAWN // 3:
+        _stamp(painter, frame.rect, x, y, QColor(SELECTED).rgba(), radius, density)
+        return
+    painter.setPen(pen(SELECTED, 1.6))
+    painter.setBrush(tint(SELECTED, 0 if points.values is not None else 0.8))
+    for across, down, size in zip(x.tolist(), y.tolist(), _radii(points, shown, radius).tolist(), strict=True):
+        painter.drawEllipse(QPointF(across, down), size + 0.6, size + 0.6)
+
+
+def _on_page(frame: Frame, points: Points, among: Ints) -> tuple[Ints, Floats, Floats]:
+    rect, x, y = frame.rect, frame.page_x(points.x[among]), frame.page_y(points.y[among])
+    inside = (x >= rect.left()) & (x <= rect.right()) & (y >= rect.top()) & (y <= rect.bottom())
+    return among[inside], x[inside], y[inside]
+
+
+def _radius(frame: Frame, points: Points, count: int) -> float:
+    spacing = math.sqrt(frame.rect.width() * frame.rect.height() / max(count, 1))
+    if points.style == "dot":
+        return min(max(spacing / 14, 0.6), 1.6)
+    return min(max(spacing / 4, 1.2), 4.5) * (1.0 if points.values is not None else 0.75)
+
+
+def _radii(points: Points, shown: Ints, radius: float) -> Floats:
+    """A symbol's area grows with its size."""
+    return np.full(len(shown), radius) if points.sizes is None else radius * np.sqrt(0.25 + 7 * points.sizes[shown])
+
+
+def _stamp(painter: QPainter, rect: QRectF, x: Floats, y: Floats, colours: Any, radius: float, density: float) -> None:
+    """Put each point in one pixel, then spread the pixels into discs: the time hardly depends on the count."""
+    width, height = math.ceil(rect.width() * density), math.ceil(rect.height() * density)
+    reach = math.ceil(radius * density)
+    centres = np.zeros((height + 2 * reach, width + 2 * reach), np.uint32)
+    rows = np.clip((y - rect.top()) * density + reach, 0, len(centres) - 1).astype(np.intp)
+    columns = np.clip((x - rect.left()) * density + reach, 0, centres.shape[1] - 1).astype(np.intp)
+    centres[rows, columns] = colours
+    filled, pixels = centres != 0, np.zeros((height, width), np.uint32)
+    disc = [(i, j) for i in range(-reach, reach + 1) for j in range(-reach, reach + 1)]
+    for i, j in sorted(disc, key=lambda offset: -math.hypot(*offset)):
+        if math.hypot(i, j) <= radius * density + 0.2:
+            window = np.s_[reach + i : reach + i + height, reach + j : reach + j + width]
+            np.copyto(pixels, centres[window], where=filled[window])
+    draw_pixels(painter, rect, pixels)

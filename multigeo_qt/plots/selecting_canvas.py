@@ -1,0 +1,176 @@
+"""Panels in which samples can be selected, and on whose maps a polygon can be drawn."""
+
+from typing import Literal
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPolygonF
+
+from ..core.arrays import Bools, Ints
+from ..core.polygons import Polygon
+from ..figures import Bars, Layer, PanelFigure, Points
+from .axes import Frame
+from .layers import draw_bars
+from .panel_canvas import PanelCanvas
+from .points import draw_selected
+from .style import SELECTED, pen, tint
+
+Tool = Literal["pan", "rectangle", "lasso", "polygon"]
+CLICK = 4.0  # a press that moves less than this is a click
+
+
+class SelectingCanvas(PanelCanvas):
+    picked = Signal(object, object)  # the table's rows, and the keyboard's modifiers
+    polygon_drawn = Signal(list)
+    clicked = Signal(int, float, float)  # the panel, and the place in its own units
+
+    def __init__(self, figure: PanelFigure) -> None:
+        self.tool: Tool = "pan"
+        self._selection: Bools | None = None
+        self._panel: int | None = None
+        self._trail: list[tuple[float, float]] = []  # in the panel's own units, so that it survives a zoom
+        self._pressed_at: QPointF | None = None
+        self._cursor = QPointF()
+        super().__init__(figure)
+
+    @property
+    def has_samples(self) -> bool:
+        return any(
+            getattr(layer, "rows", None) is not None for each in self.drawing.figure.panels for layer in each.layers
+        )
+
+    @property
+    def has_map(self) -> bool:
+        return any(panel.is_map for panel in self.drawing.figure.panels)
+
+    def set_figure(self, figure: PanelFigure) -> None:
+        self._panel, self._trail = None, []
+        super().set_figure(figure)
+
+    def set_tool(self, tool: Tool) -> None:
+        self.tool, self._panel, self._trail = tool, None, []
+        self.viewport().setCursor(Qt.CursorShape.ArrowCursor if tool == "pan" else Qt.CursorShape.CrossCursor)
+        self.update_overlay()
+
+    def show_selection(self, selection: Bools | None) -> None:
+        self._selection = selection
+        self.update_overlay()
+
+    def draw_overlay(self, painter: QPainter) -> None:
+        for n, (panel, frame) in enumerate(zip(self.drawing.figure.panels, self.frames, strict=True)):
+            painter.setClipRect(frame.rect)
+            for layer in panel.layers:
+                self._draw_selection(painter, frame, layer)
+            if n == self._panel and self._trail:
+                painter.setPen(pen(SELECTED, 1.3, dashed=self.tool != "polygon"))
+                painter.setBrush(tint(SELECTED, 0.08))
+                painter.drawPolygon(self._outline(frame))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        at, panel = event.position(), self.panel_at(event.position())
+        self._cursor, self._pressed_at = at, at if event.button() == Qt.MouseButton.LeftButton else None
+        if self.tool == "pan" or self._pressed_at is None or panel is None:
+            super().mousePressEvent(event)
+        elif self.tool != "polygon":
+            self._panel, self._trail = panel, [self._in_data(panel, at)]
+        elif self.drawing.figure.panels[panel].is_map and self._panel in (None, panel):
+            if len(self._trail) >= 3 and QLineF(at, self.frames[panel].point(*self._trail[0])).length() < 2 * CLICK:
+                self._close_polygon()
+            else:
+                self._panel = panel
+                self._trail.append(self._in_data(panel, at))
+        self.update_overlay()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self._cursor = event.position()
+        if self._panel is None:
+            super().mouseMoveEvent(event)
+            return
+        if self.tool == "lasso":
+            self._trail.append(self._in_data(self._panel, self._cursor))
+        self.update_overlay()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        pressed, self._pressed_at, self._cursor = self._pressed_at, None, event.position()
+        if self._panel is None:
+            super().mouseReleaseEvent(event)
+        panel = None if pressed is None else self.panel_at(pressed)
+        if self.tool == "polygon" or pressed is None or panel is None:
+            return
+        frame, layers = self.frames[panel], self.drawing.figure.panels[panel].layers
+        outline = self._outline(frame) if self._trail else QPolygonF([pressed, self._cursor])
+        self._panel, self._trail = None, []
+        is_click = max(outline.boundingRect().width(), outline.boundingRect().height()) < CLICK
+        if is_click:
+            self.clicked.emit(panel, *self._in_data(panel, pressed))
+        if self.has_samples and (is_click or self.tool != "pan"):
+            found = [_at(frame, layer, pressed) if is_click else _within(frame, layer, outline) for layer in layers]
+            self.picked.emit(np.concatenate(found), event.modifiers())
+        self.update_overlay()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self.tool == "polygon":
+            self._close_polygon()
+        else:
+            super().mouseDoubleClickEvent(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if not self._trail:
+            event.ignore()
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self._close_polygon()
+        elif event.key() == Qt.Key.Key_Backspace and len(self._trail) > 1:
+            self._trail.pop()
+        elif event.key() in (Qt.Key.Key_Escape, Qt.Key.Key_Backspace):
+            self._panel, self._trail, self._pressed_at = None, [], None
+        self.update_overlay()
+
+    def _close_polygon(self) -> None:
+        if self.tool == "polygon" and len(self._trail) >= 3:
+            corners, self._panel, self._trail = self._trail, None, []
+            self.polygon_drawn.emit(corners)
+            self.update_overlay()
+
+    def _in_data(self, panel: int, at: QPointF) -> tuple[float, float]:
+        return self.frames[panel].data_x(at.x()), self.frames[panel].data_y(at.y())
+
+    def _outline(self, frame: Frame) -> QPolygonF:
+        corners = [frame.point(*corner) for corner in self._trail]
+        if self.tool == "rectangle":
+            return QPolygonF(QRectF(corners[0], self._cursor).normalized())
+        return QPolygonF([*corners, self._cursor])
+
+    def _draw_selection(self, painter: QPainter, frame: Frame, layer: Layer) -> None:
+        if self._selection is None:
+            return
+        if isinstance(layer, Points) and layer.rows is not None:
+            draw_selected(painter, frame, layer, self._selection, self.devicePixelRatioF())
+        elif isinstance(layer, Bars):
+            chosen = self._selection.take(layer.rows, mode="clip")
+            heights = np.bincount(layer.members, layer.weights * chosen, len(layer.heights)).astype(float)
+            draw_bars(painter, frame, layer.edges, heights, QColor(SELECTED))
+
+
+_NONE = np.zeros(0, np.intp)
+
+
+def _at(frame: Frame, layer: Layer, at: QPointF) -> Ints:
+    if isinstance(layer, Bars):
+        return np.extract(layer.members == np.searchsorted(layer.edges, frame.data_x(at.x())) - 1, layer.rows)
+    if isinstance(layer, Points) and layer.rows is not None and len(layer.rows):
+        apart = np.nan_to_num(np.hypot(frame.page_x(layer.x) - at.x(), frame.page_y(layer.y) - at.y()), nan=np.inf)
+        return np.extract((apart == apart.min()) & (apart <= 1.5 * CLICK), layer.rows)
+    return _NONE
+
+
+def _within(frame: Frame, layer: Layer, outline: QPolygonF) -> Ints:
+    box = outline.boundingRect()
+    if isinstance(layer, Bars):
+        edges = frame.page_x(layer.edges)
+        touched = (edges[1:] > box.left()) & (edges[:-1] < box.right()) & (frame.page_y(layer.heights) <= box.bottom())
+        return layer.rows[touched[layer.members]]
+    corners = np.array([(corner.x(), corner.y()) for corner in (*outline.toList(), outline.first())])
+    if not isinstance(layer, Points) or layer.rows is None or len(np.unique(corners, axis=0)) < 3:
+        return _NONE
+    on_page = np.column_stack([frame.page_x(layer.x), frame.page_y(layer.y)])
+    return layer.rows[Polygon("", (corners,)).contains(on_page)]
