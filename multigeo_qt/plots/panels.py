@@ -26,7 +26,7 @@ class PanelPainter:
 
     def frames(self, area: QRectF) -> list[Frame]:
         """In as many columns as makes the panels largest."""
-        area = style.below_title(area).adjusted(0, 0, -self._facts_width(), 0)
+        area = self._split(style.below_title(area))[0]
         if self.figure.is_matrix:
             return self._arrange_matrix(area)
         choices = [self._arrange(area, columns) for columns in range(len(self.home), 0, -1)]
@@ -37,7 +37,7 @@ class PanelPainter:
         frames, figure = self.frames(area), self.figure
         top = min(frame.rect.top() for frame in frames) - (PANEL_TITLE if figure.panels[0].title else 4)
         # The title stays with the panels when they do not fill the page.
-        inner = style.draw_title(painter, area.adjusted(0, max(top - area.top() - 40, 0), 0, 0), figure.title)
+        style.draw_title(painter, area.adjusted(0, max(top - area.top() - 40, 0), 0, 0), figure.title)
         side = math.isqrt(len(frames))
         for n, (panel, frame) in enumerate(zip(figure.panels, frames, strict=True)):
             _draw_content(painter, panel, frame, density)
@@ -45,8 +45,9 @@ class PanelPainter:
                 _draw_shared_axes(painter, panel, frame, *divmod(n, side), side)
             else:
                 _draw_surround(painter, panel, frame)
-        width = self._facts_width() - 22
-        row = QRectF(inner.right() - width, frames[0].rect.top(), width, FACT_ROW)
+        if (row := self._split(style.below_title(area))[1]) is None:
+            return
+        row.moveTop(max(row.top(), frames[0].rect.top()))
         for name, value in figure.facts.items():
             draw_text(painter, row, name, LEFT, colour=MUTED)
             draw_text(painter, row, number_text(value), RIGHT)
@@ -62,6 +63,16 @@ class PanelPainter:
         return [
             Frame(cell.translated(n % side * width, n // side * height), *spans) for n, spans in enumerate(self.limits)
         ]
+
+    def _split(self, area: QRectF) -> tuple[QRectF, QRectF | None]:
+        """The panels' area, and the first row of facts: beside them, under them, or nowhere in a small window."""
+        width, height = self._facts_width(), FACT_ROW * len(self.figure.facts) + (70 if self.figure.note else 0)
+        if width and area.width() - width >= 270:
+            return area.adjusted(0, 0, -width, 0), QRectF(area.right() - width + 22, area.top(), width - 22, FACT_ROW)
+        if width and area.height() - height >= 220:
+            first = QRectF(area.center().x() - width / 2, area.bottom() - height, width, FACT_ROW)
+            return area.adjusted(0, 0, 0, -height - 6), first
+        return area, None
 
     def _facts_width(self) -> float:
         widths = (text_width(name + number_text(value)) + 40 for name, value in self.figure.facts.items())
@@ -81,6 +92,8 @@ class PanelPainter:
             x, y = self.home[0]
             aspect = min(max(x.length / y.length, 0.3), 3.5)
             width, height = min(width, height * aspect), min(height, width / aspect)
+        else:
+            height = min(height, 1.05 * width)
         cell_width, cell_height = left + width + right, top + height + bottom
         corner = area.center() - QPointF(columns * cell_width / 2 - left, rows * cell_height / 2 - top)
         frames = []

@@ -25,8 +25,8 @@ class User:
         preferences = Preferences(self.folder / "preferences.ini")
         preferences.jobs_folder = self.folder / "JOBS"
         self.window = MainWindow(preferences)
-        self.window.resize(1366, 730)
         self.window.showNormal()
+        self.window.resize(1366, 730)
         self.qtbot.waitExposed(self.window)
 
     def quit(self):

@@ -78,7 +78,7 @@ class Form(QWidget):
         layout.addLayout(self._usual)
         layout.addWidget(self.more)
         layout.addWidget(self._folded)
-        layout.addStretch()
+        layout.addStretch(1)
         self._unfold(False)
         self.build()
         self.more.setVisible(self._rare.rowCount() > 0)

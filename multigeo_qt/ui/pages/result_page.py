@@ -88,7 +88,7 @@ class ResultPage(QWidget):
         self.column.addWidget(self.banner)
         self.column.addWidget(self._stack, 1)
         self.column.addLayout(self.bar)
-        self.setMinimumWidth(300)
+        self.setMinimumWidth(320)
 
     def resizeEvent(self, event: object) -> None:
         self._offer_buttons()
