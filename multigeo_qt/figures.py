@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
 from numpy.typing import NDArray
 
 from .core.arrays import Floats, Ints
@@ -31,7 +32,7 @@ class Points:
     y: Floats
     values: Floats | None = None
     rows: Ints | None = None
-    style: Literal["solid", "hollow", "dot"] = "solid"
+    style: Literal["solid", "hollow", "dot", "cross", "text"] = "solid"
     label: str = ""
     series: int = 0  # which of the distinct colours, when there are no values
     sizes: Floats | None = None  # from 0 to 1
@@ -44,9 +45,14 @@ class Bars:
 
     edges: Floats
     heights: Floats
-    rows: Ints
+    rows: Ints | None
     members: Ints
     weights: Floats
+
+    @classmethod
+    def of(cls, edges: Floats, values: Floats, rows: Ints | None, weights: Floats) -> "Bars":
+        members = np.clip(np.searchsorted(edges, values, side="right") - 1, 0, len(edges) - 2)
+        return cls(edges, np.bincount(members, weights, len(edges) - 1).astype(float), rows, members, weights)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +72,7 @@ class Cells:
 class Area:
     polygons: tuple[Polygon, ...]
     outside: bool = False
+    values: Floats | None = None  # one for each polygon, to colour it by
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,14 +81,15 @@ class Line:
 
     x: Floats
     y: Floats
-    style: Literal["solid", "dashed"] = "solid"
+    style: Literal["solid", "dashed", "thin"] = "solid"
     label: str = ""
 
 
 @dataclass(frozen=True, eq=False)
 class Raster:
     grid: Grid
-    values: Floats  # [row from the south, column from the west]
+    values: NDArray[Any]  # [row from the south, column from the west]; truth values mark nodes in one colour
+    label: str = ""
 
 
 Layer = Points | Bars | Boxes | Cells | Area | Line | Raster
@@ -109,6 +117,7 @@ class PanelFigure:
     facts: dict[str, float] = field(default_factory=dict)
     note: str = ""
     is_matrix: bool = False  # a square of panels that share their axes
+    same_ground: bool = False  # maps that show one area, whatever each covers
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,11 +3,12 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .arrays import Floats
+from .errors import MultigeoError
 from .fit_sills import SillFitter
 from .model import Model
 from .shapes import Shape, shape_type
@@ -91,9 +92,12 @@ def _starts(types: list[str]) -> list[Floats]:
 
 def _free_shape_at(shape: FreeShape, position: float, shortest: float, longest: float) -> Shape:
     kind = shape_type(shape.type)
+    if shape.type == "spline":
+        raise MultigeoError("A spline is no variogram, so it cannot be fitted to one.", "Type it in.", "structures")
     if not kind.bounded:
         # Without a sill, the range only sets the unit of the coefficient.
         exponent = 0.1 + 1.8 * position if shape.type == "power" and shape.exponent is None else shape.exponent
         return Shape(shape.type, (longest / 3,), exponent=exponent)
     practical = shortest * math.pow(longest / shortest, position)
-    return Shape(shape.type, (float(f"{practical / kind.practical:.4g}"),), exponent=shape.exponent)
+    unit = Shape(shape.type, (1.0,), exponent=shape.exponent or (1.5 if kind.exponents else None))
+    return replace(unit, ranges=(float(f"{practical / unit.practical_range:.4g}"),))

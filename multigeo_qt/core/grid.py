@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .arrays import Floats
 from .errors import MultigeoError
@@ -51,7 +53,7 @@ class Grid:
     def plan(self) -> "Grid":
         return Grid(self.origin[:2], self.step[:2], self.count[:2])
 
-    def layer(self, values: Floats, level: int = 0) -> Floats:
+    def layer(self, values: NDArray[Any], level: int = 0) -> NDArray[Any]:
         """One horizontal level of the nodes' values, indexed [row from the south, column from the west]."""
         return np.asarray(values.reshape(-1, self.count[1], self.count[0])[level])
 
@@ -67,7 +69,7 @@ def covering_grid(low: Floats, high: Floats, step: tuple[float, ...]) -> Grid:
     first = np.floor(low / step + 1e-9)
     count = np.ceil(high / step - 1e-9) - first + 1
     origin = tuple(float(f"{start:.14g}") for start in first * step)
-    return Grid(origin, step, tuple(max(int(n), 2) for n in count))
+    return Grid(origin, step, tuple(int(n) for n in count))
 
 
 def propose_grid(points: Floats) -> Grid:
@@ -76,4 +78,4 @@ def propose_grid(points: Floats) -> Grid:
     span = high - low
     cell = round_number((span[:2].max() or 1.0) / (120 if len(span) == 2 else 50))
     vertical = (round_number((span[2] or 10.0) / 10),) if len(span) == 3 else ()
-    return covering_grid(low, high, (cell, cell, *vertical))
+    return covering_grid(low, high, (cell, cell if span[1] else 10 * cell, *vertical))

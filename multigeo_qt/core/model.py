@@ -42,6 +42,17 @@ class Model:
     def structure_name(self, k: int) -> str:
         return f"structure {k} ({self.shapes[k].type})"
 
+    def loadings(self, k: int, normed: bool = False) -> Floats:
+        """[variable, factor]: covariances of structure k's components with its factors, which have unit variance.
+
+        The factors are the principal components of the sill matrix or, if `normed`, of its correlations.
+        """
+        spreads = np.sqrt(np.diagonal(self.sills[k])) if normed else np.ones(len(self.variables))
+        values, vectors = sill_matrices.principal_axes(
+            sill_matrices.standardized(self.sills[k], np.where(spreads > 0, spreads, 1))
+        )
+        return np.asarray(spreads[:, None] * vectors * np.sqrt(values))
+
     def select(self, variables: Sequence[str]) -> "Model":
         chosen = [self.variables.index(name) for name in variables]
         return Model(tuple(variables), self.shapes, self.sills[:, chosen][:, :, chosen])
@@ -93,8 +104,11 @@ class Model:
             detail = f"the cross sill of {self.variables[i]} and {self.variables[j]} must lie within ±{limit:.6g}"
         else:
             detail = "each pair of variables is valid, but their correlations cannot all hold at once"
+        nearest = sill_matrices.nearest_valid(self.sills[k], self.scales)
+        rounded = [[float(f"{sill:.4g}") for sill in row] for row in nearest]
+        shown = f": {rounded}" if len(nearest) <= 4 else ""
         raise MultigeoError(
             f"The sill matrix of {self.structure_name(k)} is not positive semi-definite: {detail}.",
-            "Bring the cross sills nearer to zero, or fit the model to the variograms.",
+            f"Bring the cross sills nearer to zero, or take the nearest valid sills ('repair'){shown}.",
             "structures",
         )

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -41,11 +42,40 @@ def _linear(r: Floats, exponent: float) -> Floats:
     return r
 
 
+def _matern(r: Floats, smoothness: float) -> Floats:
+    from scipy.special import kv
+
+    if smoothness in _HALF_ORDERS:
+        return np.asarray(1 - np.polyval(_HALF_ORDERS[smoothness], r) * np.exp(-r))
+    safe = np.clip(r, 1e-25, 800)
+    correlation = safe**smoothness * kv(smoothness, safe) / (2 ** (smoothness - 1) * math.gamma(smoothness))
+    return np.where(r > 0, 1 - correlation, 0.0)
+
+
+def _hole(r: Floats, exponent: float) -> Floats:
+    return np.asarray(1 - np.sinc(r / np.pi))
+
+
+def _spline(r: Floats, exponent: float) -> Floats:
+    """Minus the generalized covariance r² log r. It is no variogram, and has meaning only under a drift."""
+    return np.asarray(-r * r * np.log(np.where(r > 0, r, 1.0)))
+
+
+_HALF_ORDERS = {0.5: [1.0], 1.5: [1.0, 1.0], 2.5: [1 / 3, 1.0, 1.0]}
+
+
+@cache
+def _matern_practical(smoothness: float) -> float:
+    r = np.linspace(0.01, 20, 2000)
+    return float(np.interp(0.95, _matern(r, smoothness), r))
+
+
 @dataclass(frozen=True)
 class ShapeType:
     function: Callable[[Floats, float], Floats]
     practical: float = 1.0  # the distance, in ranges, at which the sill (or 95% of it) is reached
     bounded: bool = True
+    exponents: tuple[float, float] | None = None  # the open interval of its exponent, if it has one
 
 
 SHAPE_TYPES = {
@@ -54,8 +84,11 @@ SHAPE_TYPES = {
     "exponential": ShapeType(_exponential, practical=3.0),
     "gaussian": ShapeType(_gaussian, practical=math.sqrt(3)),
     "cubic": ShapeType(_cubic),
-    "power": ShapeType(_power, bounded=False),
+    "power": ShapeType(_power, bounded=False, exponents=(0, 2)),
     "linear": ShapeType(_linear, bounded=False),
+    "matern": ShapeType(_matern, exponents=(0, 10)),
+    "hole": ShapeType(_hole, practical=math.pi),
+    "spline": ShapeType(_spline, bounded=False),
 }
 
 
@@ -73,9 +106,11 @@ class Shape:
     ranges: tuple[float, ...] = ()
     angle: float = 0.0
     exponent: float | None = None
+    dip: float = 0.0  # of the major axis, in degrees below the horizontal
+    rake: float = 0.0  # about the major axis, in degrees that lift the minor one
 
     def __post_init__(self) -> None:
-        shape_type(self.type)
+        exponents = shape_type(self.type).exponents
         if self.is_nugget:
             if self.ranges:
                 raise MultigeoError("A nugget has no range.", "Remove its 'ranges'.", "structures")
@@ -85,10 +120,12 @@ class Shape:
                 "Give 'ranges' as [a], [major, minor] or [major, minor, vertical].",
                 "structures",
             )
-        if self.type == "power":
-            if self.exponent is None or not 0 < self.exponent < 2:
+        if exponents is not None:
+            if self.exponent is None or not exponents[0] < self.exponent < exponents[1]:
                 raise MultigeoError(
-                    "A power structure needs an exponent above 0 and below 2.", "Set its 'exponent'.", "structures"
+                    f"A {self.type} structure needs an exponent above {exponents[0]} and below {exponents[1]}.",
+                    "Set its 'exponent'.",
+                    "structures",
                 )
         elif self.exponent is not None:
             raise MultigeoError(f"A {self.type} structure has no exponent.", "Remove its 'exponent'.", "structures")
@@ -107,28 +144,36 @@ class Shape:
 
     @property
     def practical_range(self) -> float:
-        return 0.0 if self.is_nugget else self.ranges[0] * SHAPE_TYPES[self.type].practical
+        factor = _matern_practical(self.exponent) if self.type == "matern" else SHAPE_TYPES[self.type].practical
+        return 0.0 if self.is_nugget else self.ranges[0] * factor
 
     def check_dimensions(self, dimensions: int) -> None:
-        if len(self.ranges) > dimensions:
+        if len(self.ranges) > dimensions or (dimensions == 2 and (self.dip or self.rake)):
             raise MultigeoError(
-                f"The {self.type} structure has a vertical range, but the samples have no z coordinate.",
-                "Give it one or two ranges, or import the table with a z column.",
+                f"The {self.type} structure has a vertical range, dip or rake, but the samples have no z.",
+                "Leave those out, or import the table with a z column.",
                 "structures",
             )
 
     def reduce(self, points: Floats) -> Floats:
-        """Coordinates in which this shape is isotropic with range 1. An absent vertical range is the minor one."""
+        """Coordinates in which this shape is isotropic with range 1."""
         if self.is_nugget:
             return points
         if self.is_isotropic:
             return points / self.ranges[0]
-        cos, sin = math.cos(math.radians(self.angle)), math.sin(math.radians(self.angle))
-        x, y = points[..., 0], points[..., 1]
-        axes = [(x * cos + y * sin) / self.ranges[0], (y * cos - x * sin) / self.ranges[1]]
-        if points.shape[-1] == 3:
-            axes.append(points[..., 2] / self.ranges[-1])
-        return np.stack(axes, axis=-1)
+        # Not a matrix product: equal points must stay exactly equal, wherever they stand in an array.
+        axes = self.axes[: points.shape[-1], : points.shape[-1]]
+        return np.asarray(sum(points[..., n, None] * axes[:, n] for n in range(points.shape[-1])))
+
+    @cached_property
+    def axes(self) -> Floats:
+        """The major, minor and third axes as rows, each over its range. An absent third range is the minor one."""
+        angle, dip, rake = np.radians([self.angle, self.dip, self.rake])
+        major = np.array([np.cos(angle) * np.cos(dip), np.sin(angle) * np.cos(dip), -np.sin(dip)])
+        level = np.array([-np.sin(angle), np.cos(angle), 0.0])
+        minor = np.cos(rake) * level + np.sin(rake) * np.cross(major, level)
+        ranges = (*self.ranges, *2 * (self.ranges[-1:] or (1.0, 1.0)))[:3]
+        return np.asarray(np.array([major, minor, np.cross(major, minor)]) / np.array(ranges)[:, None])
 
     def variogram(self, r: Floats) -> Floats:
         return SHAPE_TYPES[self.type].function(r, self.exponent or 1.0)

@@ -26,6 +26,10 @@ def with_margin(matrices: Floats) -> Floats:
     return np.asarray((nearest + nearest.swapaxes(-1, -2)) / 2)
 
 
+def nearest_valid(sills: Floats, scales: Floats) -> Floats:
+    return sills if is_valid(sills, scales) else with_margin(standardized(sills, scales)) * np.outer(scales, scales)
+
+
 def allowed_interval(sills: Floats, scales: Floats, i: int, j: int) -> tuple[float, float]:
     """The values that entry (i, j) can take while the others stay: where det(sills - margin) reaches zero."""
     values, vectors = np.linalg.eigh(standardized(sills, scales))
@@ -65,3 +69,12 @@ def moved(sills: Floats, scales: Floats, i: int, j: int, value: float, make_room
         result[i, i] += abs(value - edge) * scales[i] / scales[j]
         result[j, j] += abs(value - edge) * scales[j] / scales[i]
     return result
+
+
+def principal_axes(matrix: Floats) -> tuple[Floats, Floats]:
+    """Eigenvalues, falling, and eigenvectors as columns, each signed so that its largest entry is positive."""
+    # Largest variance first: in that order small eigenvalues keep their digits when units differ widely.
+    order = np.argsort(-np.diagonal(matrix), kind="stable")
+    values, sorted_vectors = np.linalg.eigh(matrix[np.ix_(order, order)])
+    vectors = sorted_vectors[np.argsort(order), ::-1]
+    return np.maximum(values[::-1], 0), vectors * np.sign(vectors[np.abs(vectors).argmax(axis=0), range(len(values))])

@@ -43,16 +43,27 @@ class Sites:
     values: Floats  # [site, variable], NaN where not measured
     site_of_sample: Ints
     averaged: Ints  # the samples that share a site with another value of the same variable
+    errors: Floats  # [site, variable]: the variance of each value's measurement error
+    external: Floats  # [site, external drift]
 
     @classmethod
-    def gather(cls, points: Floats, values: Floats) -> "Sites":
+    def gather(
+        cls, points: Floats, values: Floats, errors: Floats | None = None, external: Floats | None = None
+    ) -> "Sites":
         centre = (points.min(axis=0) + points.max(axis=0)) / 2
         places, site = distinct_places(points - centre)
         known = np.isfinite(values)
-        counts = np.column_stack([np.bincount(site, column) for column in known.T])
-        sums = np.column_stack([np.bincount(site, column) for column in np.where(known, values, 0).T])
-        means = np.divide(sums, counts, out=np.full(sums.shape, np.nan), where=counts > 0)
-        return cls(centre, places, means, site, np.flatnonzero(((counts[site] > 1) & known).any(axis=1)))
+
+        def sums(columns: Floats) -> Floats:
+            return np.array([np.bincount(site, each) for each in columns.T], dtype=float).reshape(-1, len(places)).T
+
+        counts = sums(1.0 * known)
+        means = np.where(counts > 0, sums(np.where(known, values, 0)) / np.maximum(counts, 1), np.nan)
+        noise = (
+            np.zeros(means.shape) if errors is None else sums(np.where(known, errors, 0)) / np.maximum(counts, 1) ** 2
+        )
+        drifts = np.zeros((len(places), 0)) if external is None else sums(external) / np.bincount(site)[:, None]
+        return cls(centre, places, means, site, np.flatnonzero(((counts[site] > 1) & known).any(axis=1)), noise, drifts)
 
     @cached_property
     def tree(self) -> Any:

@@ -82,3 +82,11 @@ def regression(x: Floats, y: Floats, weights: Floats) -> tuple[float, float]:
     moments = np.cov(x, y, aweights=weights, ddof=0)
     slope = float(moments[0, 1] / moments[0, 0])
     return slope, float(np.average(y - slope * x, weights=weights))
+
+
+def coverage(standardized: Floats, nominal: Floats) -> Floats:
+    """The share of standardized errors within each central interval of the normal distribution."""
+    from scipy.special import ndtri
+
+    size = np.sort(np.abs(standardized[np.isfinite(standardized)]))
+    return np.searchsorted(size, ndtri(0.5 + nominal / 2), side="right") / max(len(size), 1)

@@ -59,8 +59,6 @@ class Context:
     def get(self, name: str, kind: type[Kind], key: str) -> Kind:
         found = self.state.get(name, kind, key)
         self.depend_on(object_reference(name))
-        if self.state.is_out_of_date(name):
-            self.notices.append(f"'{name}' is out of date: what it was made from has changed since.")
         return found
 
     def variables(self, names: Sequence[str], key: str) -> tuple[Column, ...]:
@@ -100,7 +98,7 @@ class Context:
 
     def edit(self, summary: str, made: dict[str, JobObject]) -> Outcome:
         """New content for objects that keep their origin."""
-        records = (msgspec.structs.replace(self.state.records[name], version=NEW) for name in made)
+        records = (msgspec.structs.replace(self.state.records[name], version=NEW, edited=True) for name in made)
         return Outcome(summary, made, tuple(records))
 
     def records_of(self, step: Step, outcome: Outcome, serial: int, boxes: Mapping[str, str]) -> tuple[Record, ...]:
@@ -113,6 +111,9 @@ class Context:
             records[name] = msgspec.structs.replace(
                 record,
                 version=record.version or serial,
+                inputs={
+                    part: str(serial) if version == str(NEW) else version for part, version in record.inputs.items()
+                },
                 box=boxes.get(name),
                 parts=made.parts(),
                 on_grid=made.grid is not None,
@@ -120,7 +121,11 @@ class Context:
         return tuple(records.values())
 
     def depend_on(self, *references: str) -> None:
-        self.inputs.update((reference, self.state.versions[reference]) for reference in references)
+        for reference in references:
+            name = self.state.makers.get(reference)
+            if reference not in self.inputs and name is not None and self.state.is_out_of_date(name):
+                self.notices.append(f"'{name}' is out of date: what it was made from has changed since.")
+            self.inputs[reference] = self.state.versions[reference]
 
 
 def named_rows(rows: Ints) -> str:

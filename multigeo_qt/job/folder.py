@@ -67,16 +67,8 @@ class JobFolder:
 
     def rerun(self, name: str, progress: Progress = no_progress) -> list[Entry]:
         """Make an object again by its own step, after those of its sources that are out of date."""
-        order: list[str] = []
-
-        def visit(current: str, seen: tuple[str, ...]) -> None:
-            for source in self.state.sources(current):
-                if source not in seen and source not in order and self.state.is_out_of_date(source):
-                    visit(source, (*seen, source))
-            order.append(current)
-
-        visit(self.state.record(name).name, (name,))
-        return [self.apply(self.state.records[each].step, progress, self.folder) for each in order]
+        steps = [self.state.records[each].step for each in self.state.to_rerun(name)]
+        return [self.apply(step, progress, self.folder) for step in steps]
 
     def undo(self) -> list[str]:
         return self._move(-1)

@@ -32,6 +32,7 @@ class Record(_Stored, frozen=True, kw_only=True):
     made_by: dict[str, Any]
     inputs: dict[str, str] = {}
     parts: dict[str, str] = {}  # the versions of parts that can be inputs by themselves, such as the table's columns
+    edited: bool = False  # by hand, since its step made it
     on_grid: bool = False  # so that menus need not load an object to know
 
     @property

@@ -63,8 +63,11 @@ def with_input_files(step: Step, change: Callable[[str], str]) -> Step:
     """The step with `change` applied to the path of every file that it reads."""
     if isinstance(step, FromFile):
         return msgspec.structs.replace(step, file=change(step.file))
-    if isinstance(step, steps.Estimate) and isinstance(step.on, steps.Targets) and step.on.points is not None:
-        return msgspec.structs.replace(step, on=msgspec.structs.replace(step.on, points=change(step.on.points)))
+    if isinstance(step, steps.CrossValidate) and step.points is not None:
+        return msgspec.structs.replace(step, points=change(step.points))
+    if isinstance(step, steps.Estimate) and isinstance(step.on, steps.Targets):
+        files = {key: change(file) for key in ("points", "polygons") if (file := getattr(step.on, key)) is not None}
+        return msgspec.structs.replace(step, on=msgspec.structs.replace(step.on, **files))
     return step
 
 

@@ -5,8 +5,38 @@ from typing import Any
 
 from ..core import formula
 
-_OBJECT_KEYS = {"model", "variograms", "subset", "subsets", "polygons", "outlines", "grid", "what"}
-_COLUMN_KEYS = {"variable", "variables", "target", "secondary", "against", "by", "size_by", "label_by", "weighted_by"}
+_OBJECT_KEYS = {
+    "model",
+    "variograms",
+    "subset",
+    "subsets",
+    "polygons",
+    "outlines",
+    "grid",
+    "what",
+    "within",
+    "beside",
+    "validations",
+    "hold_out",
+    "like",
+    "areas",
+    "grids",
+}
+_COLUMN_KEYS = {
+    "variable",
+    "variables",
+    "target",
+    "secondary",
+    "against",
+    "by",
+    "size_by",
+    "label_by",
+    "weighted_by",
+    "external_drift",
+    "error_variance",
+}
+# Tables whose own keys are columns.
+_BY_COLUMN = {"means", "correlation", "error_variance", "neighbours", "grids", "combination"}
 
 StepTable = Mapping[str, Any]
 
@@ -53,4 +83,12 @@ def _changed(step: StepTable, keys: set[str], change: Callable[[str], str]) -> d
             changed[key] = change(value)
         elif isinstance(value, list | tuple):
             changed[key] = [change(item) for item in value]
+        elif isinstance(value, Mapping):
+            changed[key] = {name: change(item) if isinstance(item, str) else item for name, item in value.items()}
+    if keys is _COLUMN_KEYS:
+        for key in _BY_COLUMN & set(step):
+            if isinstance(changed[key], Mapping):
+                changed[key] = {change(name): item for name, item in changed[key].items()}
+    elif isinstance(step.get("on"), Mapping):
+        changed["on"] = _changed(step["on"], {"like", "areas"}, change)
     return changed

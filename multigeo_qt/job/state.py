@@ -11,7 +11,7 @@ from ..core.arrays import Bools
 from ..core.errors import MultigeoError, suggest
 from .box import Box
 from .history import Entry, History, Record
-from .objects import KINDS, Dataset, DerivedVariable, JobObject, StoredSubset
+from .objects import KINDS, Dataset, DerivedVariable, JobObject, StoredSubset, View
 from .objects.dataset import column_reference
 from .references import columns_named, objects_named
 
@@ -111,17 +111,38 @@ class JobState:
             ]
         )
 
+    def to_rerun(self, name: str) -> list[str]:
+        """An object, after those of its sources that are out of date."""
+        order: list[str] = []
+
+        def visit(current: str, seen: tuple[str, ...]) -> None:
+            for source in self.sources(current):
+                if source not in seen and source not in order and self.is_out_of_date(source):
+                    visit(source, (*seen, source))
+            order.append(current)
+
+        visit(self.record(name).name, (name,))
+        return order
+
     def is_out_of_date(self, name: str) -> bool:
         return name in self._out_of_date
 
     @cached_property
+    def makers(self) -> dict[str, str]:
+        """The object behind each reference that has one."""
+        columns = {column_reference(name): name for name in self.names(DerivedVariable)}
+        return {object_reference(name): name for name in self.records} | columns
+
+    @cached_property
     def _sources(self) -> dict[str, list[str]]:
-        makers = {object_reference(name): name for name in self.records}
-        makers |= {column_reference(name): name for name in self.names(DerivedVariable)}
-        return {
-            name: [makers[part] for part in record.inputs if makers.get(part, name) != name]
-            for name, record in self.records.items()
-        }
+        makers, found = self.makers, {}
+        for name, record in self.records.items():
+            parts = list(record.inputs)
+            if record.kind == View.kind:  # it keeps no versions, being drawn afresh from whatever it names
+                parts += map(object_reference, sorted(objects_named(record.made_by)))
+                parts += map(column_reference, sorted(columns_named(record.made_by)))
+            found[name] = [makers[part] for part in parts if makers.get(part, name) != name]
+        return found
 
     @cached_property
     def _out_of_date(self) -> set[str]:

@@ -12,7 +12,7 @@ from ..figures import Area, Bars, Boxes, Cells, ColourScale, Layer, Line, Raster
 from .axes import Frame, Span
 from .pixels import colours_of, draw_pixels
 from .points import draw_points
-from .style import BLUE, INK, MUTED, PAPER, draw_text, pen, polyline, tint
+from .style import BLUE, INK, MARK, MUTED, PAPER, draw_text, pen, polyline, tint
 
 _SHADE = "#dcecf6"
 
@@ -50,7 +50,7 @@ def draw_layer(painter: QPainter, frame: Frame, layer: Layer, scale: ColourScale
         assert scale is not None
         _draw_cells(painter, frame, layer, scale)
     elif isinstance(layer, Area):
-        _draw_area(painter, frame, layer)
+        _draw_area(painter, frame, layer, scale)
     elif isinstance(layer, Line):
         set_line_style(painter, layer)
         draw_line(painter, frame, layer.x, layer.y)
@@ -59,7 +59,9 @@ def draw_layer(painter: QPainter, frame: Frame, layer: Layer, scale: ColourScale
 
 
 def set_line_style(painter: QPainter, line: Line) -> None:
-    painter.setPen(pen(MUTED, 1.2, dashed=True) if line.style == "dashed" else pen(INK, 1.4))
+    painter.setPen(
+        {"solid": pen(INK, 1.4), "dashed": pen(MUTED, 1.2, True), "thin": pen(tint(INK, 0.75), 0.7)}[line.style]
+    )
 
 
 def draw_line(painter: QPainter, frame: Frame, x: Floats, y: Floats) -> None:
@@ -82,7 +84,10 @@ def _draw_raster(painter: QPainter, frame: Frame, raster: Raster, scale: ColourS
         np.unique(np.clip(index, 0, grid.count[n] - 1).astype(np.intp), return_inverse=True)
         for n, index in enumerate(nodes)
     )
-    pixels = colours_of(raster.values[np.ix_(rows, columns)], scale)[down][:, across]
+    shown = raster.values[np.ix_(rows, columns)]
+    pixels = (shown * np.uint32(QColor(MARK).rgba()) if shown.dtype == bool else colours_of(shown, scale))[down][
+        :, across
+    ]
     pixels[~inside[1]] = 0
     pixels[:, ~inside[0]] = 0
     draw_pixels(painter, rect, pixels)
@@ -119,11 +124,14 @@ def _draw_cells(painter: QPainter, frame: Frame, cells: Cells, scale: ColourScal
             draw_text(painter, line, text, size=13 if n == 0 and box.width() > 44 else 9, colour=ink)
 
 
-def _draw_area(painter: QPainter, frame: Frame, area: Area) -> None:
+def _draw_area(painter: QPainter, frame: Frame, area: Area, scale: ColourScale | None) -> None:
     if area.outside:
         painter.fillRect(frame.rect, _SHADE)
-    for polygon in area.polygons:
+    for n, polygon in enumerate(area.polygons):
         path = QPainterPath()
         for ring in polygon.rings:
             path.addPolygon(polyline(frame.page_x(ring[:, 0]), frame.page_y(ring[:, 1])))
-        painter.fillPath(path, QColor(PAPER if area.outside else _SHADE))
+        colour = QColor(PAPER if area.outside else _SHADE)
+        if area.values is not None and scale is not None:
+            colour = QColor.fromRgba(int(colours_of(area.values[n : n + 1], scale)[0]))
+        painter.fillPath(path, colour)

@@ -9,7 +9,8 @@ from PySide6.QtGui import QMouseEvent, QPainter
 # isort: split
 import pyqtgraph as pg
 
-from ..figures import Panel, PanelFigure, Points, Raster
+from ..core.polygons import polygon_index
+from ..figures import Area, Panel, PanelFigure, Points, Raster
 from .axes import Frame, Span
 from .canvas import Canvas
 from .panels import PanelPainter
@@ -90,11 +91,14 @@ def _reading(panel: Panel, frame: Frame, position: QPointF) -> str:
     x, y = frame.data_x(position.x()), frame.data_y(position.y())
     parts, value = [], None
     for layer in panel.layers:
-        if isinstance(layer, Raster):
+        if isinstance(layer, Area) and layer.values is not None:
+            if (inside := polygon_index(layer.polygons, np.array([[x, y]]))[0]) >= 0:
+                parts, value = [layer.polygons[inside].name], layer.values[inside]
+        elif isinstance(layer, Raster) and layer.values.dtype != bool:
             column, row = (round((at - layer.grid.origin[n]) / layer.grid.step[n]) for n, at in enumerate((x, y)))
             if 0 <= column < layer.grid.count[0] and 0 <= row < layer.grid.count[1]:
                 value = layer.values[row, column]
-        elif isinstance(layer, Points) and layer.style != "dot" and len(layer.x):
+        elif isinstance(layer, Points) and layer.style in ("solid", "hollow") and len(layer.x):
             apart = np.nan_to_num(
                 np.hypot(frame.page_x(layer.x) - position.x(), frame.page_y(layer.y) - position.y()), nan=np.inf
             )

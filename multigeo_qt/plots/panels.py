@@ -11,7 +11,7 @@ from . import style
 from .axes import Frame, Span, Ticks, category_ticks, draw_axes, draw_grid_lines, widest, x_ticks, y_ticks
 from .layers import draw_layer, extent, set_line_style
 from .pixels import draw_pixels
-from .points import set_point_style
+from .points import draw_symbol, set_point_style
 from .style import FAINT, LEFT, MUTED, PAPER, RIGHT, draw_text, draw_upright_text, number_text, pen, text_width
 
 BOTTOM, LEGEND, PANEL_TITLE, FACT_ROW = 40.0, 22.0, 22.0, 24.0
@@ -22,6 +22,11 @@ class PanelPainter:
     def __init__(self, figure: PanelFigure) -> None:
         self.figure = figure
         self.home = [_home(panel) for panel in figure.panels]
+        if figure.same_ground:
+            x, y = (
+                Span(min(each[n].low for each in self.home), max(each[n].high for each in self.home)) for n in (0, 1)
+            )
+            self.home = [(x, y)] * len(self.home)
         self.limits = list(self.home)  # the window changes these as the user zooms
 
     def frames(self, area: QRectF) -> list[Frame]:
@@ -119,8 +124,8 @@ def _home(panel: Panel) -> tuple[Span, Span]:
     return x.padded(margin), y.padded(margin)
 
 
-def _legend(panel: Panel) -> list[Points | Line]:
-    return [layer for layer in panel.layers if isinstance(layer, Points | Line) and layer.label]
+def _legend(panel: Panel) -> list[Points | Line | Raster]:
+    return [layer for layer in panel.layers if isinstance(layer, Points | Line | Raster) and layer.label]
 
 
 def _colour_bar_width(scale: ColourScale | None, height: float) -> float:
@@ -200,8 +205,10 @@ def _draw_legend(painter: QPainter, panel: Panel, rect: QRectF) -> None:
         if isinstance(layer, Line):
             set_line_style(painter, layer)
             painter.drawLine(QLineF(x, y, x + 20, y))
+        elif isinstance(layer, Raster):
+            painter.fillRect(QRectF(x + 9, y - 5, 10, 10), style.MARK)
         else:
             set_point_style(painter, layer)
-            painter.drawEllipse(QPointF(x + 14, y), 3.5, 3.5)
+            draw_symbol(painter, layer, QPointF(x + 14, y), 3.5)
         draw_text(painter, QRectF(x + 25, y - 8, width - 36, 16), layer.label, LEFT, 11, MUTED)
         x, y = (x + width, y) if below else (x, y + 18)

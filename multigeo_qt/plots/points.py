@@ -11,7 +11,7 @@ from ..core.arrays import Bools, Floats, Ints
 from ..figures import ColourScale, Points
 from .axes import Frame
 from .pixels import colours_of, draw_pixels
-from .style import INK, LEFT, MUTED, PAPER, SELECTED, SERIES, draw_text, number_text, pen, tint
+from .style import INK, LEFT, MARK, MUTED, PAPER, SELECTED, SERIES, draw_text, number_text, pen, text_width, tint
 
 # Past this many, points are stamped into an image, which is a hundred times faster than drawing each.
 MOST_DRAWN = 3000
@@ -23,6 +23,8 @@ def set_point_style(painter: QPainter, points: Points) -> None:
     outline, fill = {
         "solid": (pen(tint(INK, 0.55), 0.6), tint(SERIES[points.series % len(SERIES)], 0.75)),
         "hollow": (pen(MUTED, 0.9), tint(PAPER, 0)),
+        "cross": (pen(MARK, 2), tint(MARK, 1)),
+        "text": (pen(INK), tint(PAPER, 0.7)),
         "dot": (pen(tint(PAPER, 0.6), 0.4), tint(INK, 0.85)),
     }[points.style]
     painter.setPen(outline)
@@ -45,11 +47,24 @@ def draw_points(painter: QPainter, frame: Frame, points: Points, scale: ColourSc
     for n in np.argsort(-radii, kind="stable").tolist():
         if colours is not None:
             painter.setBrush(QColor.fromRgba(int(colours[n])))
-        painter.drawEllipse(QPointF(x[n], y[n]), radii[n], radii[n])
+        draw_symbol(painter, points, QPointF(x[n], y[n]), radii[n])
     if points.texts is not None and len(shown) <= MOST_LABELS:
         for n, value in enumerate(points.texts[shown]):
             text = value if isinstance(value, str) else number_text(value) if np.isfinite(value) else ""
-            draw_text(painter, QRectF(x[n] + radii[n] + 1, y[n] - 11, 120, 12), text, LEFT, 9)
+            box = QRectF(x[n] + radii[n] + 1, y[n] - 11, min(text_width(text, 9), 120), 11)
+            if points.style == "text":
+                box.moveCenter(QPointF(x[n], y[n]))
+            if text:
+                painter.fillRect(box.adjusted(-1, 0, 1, 0), tint(PAPER, 0.65))
+                draw_text(painter, box, text, LEFT, 9)
+
+
+def draw_symbol(painter: QPainter, points: Points, at: QPointF, radius: float) -> None:
+    if points.style == "cross":
+        for corner in (QPointF(4, 4), QPointF(4, -4)):
+            painter.drawLine(at - corner, at + corner)
+    elif points.style != "text":
+        painter.drawEllipse(at, radius, radius)
 
 
 def draw_selected(painter: QPainter, frame: Frame, points: Points, selection: Bools, density: float) -> None:

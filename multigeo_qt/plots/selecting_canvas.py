@@ -145,7 +145,7 @@ class SelectingCanvas(PanelCanvas):
             return
         if isinstance(layer, Points) and layer.rows is not None:
             draw_selected(painter, frame, layer, self._selection, self.devicePixelRatioF())
-        elif isinstance(layer, Bars):
+        elif isinstance(layer, Bars) and layer.rows is not None:
             chosen = self._selection.take(layer.rows, mode="clip")
             heights = np.bincount(layer.members, layer.weights * chosen, len(layer.heights)).astype(float)
             draw_bars(painter, frame, layer.edges, heights, QColor(SELECTED))
@@ -155,7 +155,7 @@ _NONE = np.zeros(0, np.intp)
 
 
 def _at(frame: Frame, layer: Layer, at: QPointF) -> Ints:
-    if isinstance(layer, Bars):
+    if isinstance(layer, Bars) and layer.rows is not None:
         return np.extract(layer.members == np.searchsorted(layer.edges, frame.data_x(at.x())) - 1, layer.rows)
     if isinstance(layer, Points) and layer.rows is not None and len(layer.rows):
         apart = np.nan_to_num(np.hypot(frame.page_x(layer.x) - at.x(), frame.page_y(layer.y) - at.y()), nan=np.inf)
@@ -165,7 +165,7 @@ def _at(frame: Frame, layer: Layer, at: QPointF) -> Ints:
 
 def _within(frame: Frame, layer: Layer, outline: QPolygonF) -> Ints:
     box = outline.boundingRect()
-    if isinstance(layer, Bars):
+    if isinstance(layer, Bars) and layer.rows is not None:
         edges = frame.page_x(layer.edges)
         touched = (edges[1:] > box.left()) & (edges[:-1] < box.right()) & (frame.page_y(layer.heights) <= box.bottom())
         return layer.rows[touched[layer.members]]

@@ -18,6 +18,7 @@ INK, MUTED, FAINT, PAPER = "#1d2733", "#5b6673", "#e6e9ed", "#ffffff"
 # Okabe and Ito's colours, which stay distinct under colour blindness.
 SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#f0e442", "#000000")
 BLUE, ORANGE = SERIES[:2]
+MARK = "#e8240f"
 SELECTED = "#e6007e"
 LEVELS = 256
 _PALETTES = {"diverging": "CET-D1", "grey": "CET-L1"}

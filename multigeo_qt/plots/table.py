@@ -21,7 +21,7 @@ class TablePainter:
         self._widths = [
             GAP
             + min(
-                max(*map(text_width, texts), *(text_width(word, bold=True) for word in column.label.split()), 40), 260
+                max([*map(text_width, texts), *(text_width(word, bold=True) for word in column.label.split()), 40]), 260
             )
             for column, texts in zip(figure.table.columns, self._texts, strict=True)
         ]

@@ -15,7 +15,18 @@ from .editing import (
     Subset,
     WidenTable,
 )
-from .estimation import CrossValidate, Estimate, Grid, Targets
+from .estimation import (
+    AddColumn,
+    CompareValidations,
+    CrossValidate,
+    Ellipse,
+    Estimate,
+    Factor,
+    Grid,
+    KrigingWeights,
+    Map,
+    Targets,
+)
 from .files import Export, ExportJob, ImportGrid, ImportJob, ImportPolygons, ImportTable, JoinTable
 from .modelling import AdjustModel, DefineModel, FitModel, Structure, Variograms
 from .variables import Decluster, Extract, Indicator, NewVariable, Transform
@@ -35,8 +46,10 @@ from .views import (
 )
 
 __all__ = [
+    "AddColumn",
     "AdjustModel",
     "BoxPlot",
+    "CompareValidations",
     "Correlations",
     "CoverageMap",
     "CrossValidate",
@@ -47,10 +60,12 @@ __all__ = [
     "Delete",
     "DeleteVariable",
     "Duplicate",
+    "Ellipse",
     "Estimate",
     "Export",
     "ExportJob",
     "Extract",
+    "Factor",
     "FitModel",
     "Grid",
     "Histogram",
@@ -61,6 +76,8 @@ __all__ = [
     "Indicator",
     "JoinTable",
     "KeepSide",
+    "KrigingWeights",
+    "Map",
     "Network",
     "NewVariable",
     "Overlap",

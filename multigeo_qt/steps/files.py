@@ -69,6 +69,7 @@ class Export(OnSubset, frozen=True, kw_only=True, tag="export"):
     format: str | None = None
     column: str | None = None
     level: Count | None = None
+    plot: Literal["errors", "map", "coverage", "suspects"] | None = None
     size: tuple[_Centimetres, _Centimetres] | None = None
     dpi: Annotated[int, Meta(ge=30, le=2400)] = 200
 

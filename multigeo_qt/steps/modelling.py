@@ -26,6 +26,8 @@ class Structure(Value, frozen=True, kw_only=True):
     type: str
     ranges: tuple[float, ...] = ()
     angle: float = 0.0
+    dip: float = 0.0
+    rake: float = 0.0
     exponent: float | None = None
     sills: tuple[tuple[float, ...], ...] | None = None
 
@@ -40,6 +42,7 @@ class DefineModel(Step, frozen=True, kw_only=True, tag="define_model"):
     variables: Names
     structures: _Structures
     variograms: str | None = None
+    repair: bool = False
 
 
 class FitModel(Step, frozen=True, kw_only=True, tag="fit_model"):

@@ -1,6 +1,6 @@
 """The job's steps. Those undone are greyed, and a double-click goes back or forward to one."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
@@ -29,6 +29,7 @@ class HistoryList(QListWidget):
             if n >= history.position:
                 item.setForeground(self.palette().brush(QPalette.ColorRole.PlaceholderText))
         self.setCurrentRow(history.position - 1)
+        QTimer.singleShot(0, self, lambda: self.scrollTo(self.currentIndex()))  # once it has its size
 
     def _go_to(self, item: QListWidgetItem) -> None:
         if not self._controller.steps.busy:

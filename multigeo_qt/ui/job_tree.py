@@ -16,7 +16,7 @@ _GROUPS: dict[str, tuple[str, ...]] = {
     "Figures": ("figure",),
     "Variograms": ("variograms",),
     "Models": ("model",),
-    "Estimates": ("estimate",),
+    "Estimates": ("estimate", "weights"),
     "Validations": ("validation",),
 }
 _NAME, _FOLDER = Qt.ItemDataRole.UserRole, Qt.ItemDataRole.UserRole + 1

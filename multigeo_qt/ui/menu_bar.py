@@ -11,7 +11,18 @@ from ..job.examples import EXAMPLES
 from .forms.form import Form
 from .help import show_about
 from .job_tree import show_folder
-from .menus import coregionalization, editing, estimation, exporting, importing, new_variable, statistics, subsets
+from .menus import (
+    coregionalization,
+    editing,
+    estimation,
+    exporting,
+    importing,
+    maps,
+    new_variable,
+    statistics,
+    subsets,
+    validation,
+)
 from .widgets import caption, tool_tip
 
 if TYPE_CHECKING:
@@ -41,8 +52,21 @@ class MenuBar(QMenuBar):
             coregionalization.FitModelForm,
             coregionalization.DefineModelForm,
         )
-        self._tools(self._menu("&ESTIMATE"), estimation.EstimateForm)
-        self._tools(self._menu("CROSS-&VALIDATION"), estimation.CrossValidateForm)
+        self._tools(
+            self._menu("&ESTIMATE"),
+            estimation.EstimateForm,
+            estimation.FactorialForm,
+            None,
+            maps.MapForm,
+            maps.CompareMapsForm,
+            maps.WeightsForm,
+        )
+        self._tools(
+            self._menu("CROSS-&VALIDATION"),
+            validation.CrossValidateForm,
+            validation.CompareValidationsForm,
+            validation.AddColumnForm,
+        )
         menu = self._menu("&HELP")
         self._item(menu, "Manual", window.show_manual, keys=QKeySequence("F1"))
         self._item(menu, "About", lambda: show_about(window))

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QToolButton, QVBoxLayout, QWidget
 
-from ..core.errors import MultigeoError
+from ..core.errors import MultigeoError, listed
 from .controller import Controller
 from .forms.form import Form, Preview
 from .widgets import Banner, button, label, row
@@ -81,9 +81,14 @@ class ToolPanel(QWidget):
             self._stop_preview()
             self.previewed.emit(None)
             try:
-                self.form.refresh()
+                gone = self.form.follow_job()
             except MultigeoError as error:
                 self._show_problem(error)
+                return
+            if gone and self.form.closes:
+                self.set_form(None)
+            elif gone:
+                self.problem.say(f"The job no longer has {listed(gone)}, so the form has changed.", "warning")
 
     def _finished(self) -> None:
         if self.form is not None and self.form is self._running and self.form.closes:

@@ -1,6 +1,7 @@
 """Small widgets used all over the window. Whatever text they are given stays text."""
 
 import html
+import re
 from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import Qt
@@ -26,6 +27,12 @@ QTabBar::close-button:hover { background: rgba(128, 128, 128, 60); border-radius
 
 def one_line(text: str) -> str:
     return " ".join(text.split())
+
+
+def shortened(text: str, most: int = 60) -> str:
+    """From the middle, since the end often tells two names apart."""
+    line = one_line(text)
+    return line if len(line) <= most else f"{line[: most // 2 - 1]}…{line[-most // 2 :]}"
 
 
 def caption(text: str) -> str:
@@ -105,7 +112,7 @@ class Banner(QFrame):
         self.setToolTip(tool_tip("\n".join(notices) if more else ""))
 
     def say(self, text: str, tone: str = "notice") -> None:
-        self._text.setText(text)
+        self._text.setText(re.sub(r"[ \t]+", " ", text))
         self.setToolTip("")
         self.setProperty("tone", tone)
         self.style().polish(self)

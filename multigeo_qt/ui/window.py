@@ -21,6 +21,7 @@ from .history_list import HistoryList
 from .job_tree import JobTree
 from .menu_bar import MenuBar
 from .menus.editing import DeleteForm, DuplicateForm, RenameForm
+from .menus.exporting import ExportFigureForm
 from .menus.jobs import FileCommands
 from .pages.pinned import PinnedPages
 from .pages.result_page import DETAILS, FIGURE
@@ -62,6 +63,8 @@ class MainWindow(QMainWindow):
         with self.reporting():
             if reason := kind.lacks(self.controller):
                 raise MultigeoError(f"'{kind.title}' cannot be used yet.", reason)
+            if kind is ExportFigureForm and self.tabs.currentWidget() is self.tabs.preview_page:
+                raise MultigeoError("This figure is only a preview.", "Keep it first, with the button on the right.")
             form = kind(self.controller, filled_from or self.tabs.subject)
             if filled_from is not None:
                 form.fill(self.controller.state.records[filled_from].step)
@@ -184,6 +187,9 @@ class MainWindow(QMainWindow):
         self.pinned.hint.connect(self.status.hint.setText)
         self.tabs.hint.connect(self.status.hint.setText)
         self.tabs.currentChanged.connect(lambda: self.tree.mark(self.tabs.subject))
+        self.tabs.tabBarClicked.connect(lambda: self.banner.say(""))
+        self.tree.chosen.connect(lambda: self.banner.say(""))
+        self.controller.changed.connect(self._choose_centre)
         self.tools.previewed.connect(self._show_preview)
 
     def _job_opened(self) -> None:
@@ -202,7 +208,11 @@ class MainWindow(QMainWindow):
 
     def _show_preview(self, preview: Preview | None) -> None:
         self.tabs.show_preview(preview)
-        self._pages.setCurrentWidget(self.tabs if self.controller.job or preview else self.welcome)
+        self._choose_centre()
+
+    def _choose_centre(self) -> None:
+        has_data = self.controller.job is not None and self.controller.state.has_data
+        self._pages.setCurrentWidget(self.tabs if has_data or self.tabs.count() else self.welcome)
 
     def _finished(self, entries: list[Entry]) -> None:
         state = self.controller.state

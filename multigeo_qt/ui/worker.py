@@ -70,14 +70,14 @@ class Worker(QObject):
         self.busy_changed.emit()
 
     def cancel(self) -> None:
-        """Each task then fails with Cancelled, unless it was past its last chance to stop."""
-        for task in self._tasks:
+        """The running task then fails with Cancelled, unless it is past its last chance. Those waiting go on."""
+        for task in [task for task in self._tasks if not task.superseded][:1]:
             task.cancelled.set()
 
     def supersede(self) -> None:
-        """Cancel, and never hear of these tasks again."""
-        self.cancel()
+        """Cancel every task, and never hear of them again."""
         for task in self._tasks:
+            task.cancelled.set()
             task.superseded = True
 
     def shut_down(self) -> None:

@@ -8,10 +8,11 @@ import pytest
 from multigeo_qt.core import kriging, tiles
 from multigeo_qt.core.errors import MultigeoError
 from multigeo_qt.core.grid import Grid
-from multigeo_qt.core.kriging import Blank, Neighbourhood, all_data
+from multigeo_qt.core.kriging import Blank, Estimator, Neighbourhood, Targets, all_data
 from multigeo_qt.core.model import Model
 from multigeo_qt.core.shapes import Shape
 from multigeo_qt.core.sites import Sites
+from tests.core.textbook import solve
 from tests.support import random_model, random_samples
 
 ALL, NEAREST, WITHIN = Neighbourhood(), Neighbourhood(6), Neighbourhood(None, 4.0)
@@ -19,30 +20,14 @@ every_neighbourhood = pytest.mark.parametrize("neighbourhood", [ALL, NEAREST, WI
 
 
 def textbook(model, points, values, target, neighbourhood):
-    """Ordinary cokriging in variogram form, as in Parkin et al. (2001), section 2.2.2."""
-    apart, used = np.linalg.norm(points - target, axis=1), []
-    for variable, column in enumerate(values.T):
-        near = [a for a in np.argsort(apart) if np.isfinite(column[a]) and apart[a] <= (neighbourhood.radius or np.inf)]
-        used += [(a, variable) for a in near[: neighbourhood.count]]
-    if not used or used[0][1] != 0:
-        return np.nan, np.nan
-    at, of = np.array(used).T
-
-    def gamma(offsets, first, second):
-        units = [shape.variogram(np.linalg.norm(shape.reduce(offsets), axis=-1)) for shape in model.shapes]
-        return sum(unit * sills[first, second] for unit, sills in zip(units, model.sills, strict=True))
-
-    drift = 1.0 * (of[:, None] == np.unique(of))
-    inner = gamma(points[at, None] - points[at], of[:, None], of)
-    left = np.block([[inner, drift], [drift.T, np.zeros((drift.shape[1],) * 2)]])
-    right = np.concatenate([gamma(points[at] - target, of, 0), np.unique(of) == 0])
-    solution = np.linalg.solve(left, right)
-    return solution[: len(at)] @ values[at, of], solution @ right
+    return solve(model, points, values, target, Estimator(neighbourhood=neighbourhood))
 
 
 def run(model, points, values, targets, neighbourhood=ALL):
-    found = kriging.estimate(model, Sites.gather(points, values), targets, neighbourhood)
-    return np.column_stack([found.estimate, found.variance])
+    found = kriging.estimate(
+        model, Sites.gather(points, values), Targets(targets), Estimator(neighbourhood=neighbourhood)
+    )
+    return np.column_stack([found.estimate[0], found.variance[0]])
 
 
 def problem(seed, count=3, dimensions=2):
@@ -76,12 +61,12 @@ def test_fast_leave_one_out_equals_brute_force(neighbourhood, whole_sample):
     model, points, values, _ = problem(8)
     values[np.flatnonzero(np.isfinite(values[:, 0]))[0], 2], values[1:, 2] = 1.0, np.nan
     sites = Sites.gather(points, values)
-    found = kriging.cross_validate(model, sites, neighbourhood, whole_sample)
+    found = kriging.leave_one_out(model, sites, Estimator(neighbourhood=neighbourhood), whole_sample)
     for a in np.flatnonzero(np.isfinite(values[:, 0])):
         rest, site = values.copy(), sites.site_of_sample[a]
         rest[a, : None if whole_sample else 1] = np.nan
         expected = textbook(model, points, rest, points[a], neighbourhood)
-        np.testing.assert_allclose([found.estimate[site], found.variance[site]], expected, atol=1e-8)
+        np.testing.assert_allclose([found.estimate[0, site], found.variance[0, site]], expected, atol=1e-8)
 
 
 @every_neighbourhood
@@ -121,9 +106,14 @@ def test_results_do_not_depend_on_the_number_of_threads(monkeypatch):
 
 def test_a_blank_has_its_reason():
     model, points, values, _ = problem(13)
-    found = kriging.estimate(model, Sites.gather(points, values), np.array([[5.0, 5.0], [99.0, 99.0]]), WITHIN)
-    assert found.blank.tolist() == [Blank.NO, Blank.NO_PRIMARY]
-    assert np.isnan(found.estimate).tolist() == [False, True]
+    found = kriging.estimate(
+        model,
+        Sites.gather(points, values),
+        Targets(np.array([[5.0, 5.0], [99.0, 99.0]])),
+        Estimator(neighbourhood=WITHIN),
+    )
+    assert found.blank[0].tolist() == [Blank.NO, Blank.TOO_FEW]
+    assert np.isnan(found.estimate[0]).tolist() == [False, True]
 
 
 @pytest.mark.parametrize("neighbourhood", [ALL, Neighbourhood(20)], ids=str)

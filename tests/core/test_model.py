@@ -21,6 +21,9 @@ from tests.support import random_model, random_samples
         (Shape("cubic", (2.0,)), [0, 7 / 4 - 35 / 32 + 7 / 64 - 3 / 512, 1]),
         (Shape("power", (2.0,), exponent=1.5), [0, 0.5**1.5, 2**1.5]),
         (Shape("linear", (2.0,)), [0, 0.5, 2]),
+        (Shape("matern", (2.0,), exponent=1.5), [0, 1 - 1.5 * math.exp(-0.5), 1 - 3 * math.exp(-2)]),
+        (Shape("matern", (2.0,), exponent=1.0), [0, 1 - 0.5 * 1.6564411200, 1 - 2 * 0.1398658818]),  # tabulated K₁
+        (Shape("hole", (2.0,)), [0, 1 - 2 * math.sin(0.5), 1 - math.sin(2) / 2]),
     ],
 )
 def test_shapes_have_their_closed_forms(shape, expected):
@@ -47,6 +50,12 @@ def test_an_invalid_model_cannot_be_built(sills, message):
         Model(("A", "B", "C"), (Shape("nugget"),), np.array([sills], dtype=float))
 
 
+def test_dip_lowers_the_major_axis_and_rake_lifts_the_minor():
+    dipping, raked = Shape("linear", (4.0, 2.0, 1.0), 90.0, dip=30.0), Shape("linear", (4.0, 2.0, 1.0), rake=45.0)
+    np.testing.assert_allclose(dipping.reduce(np.array([0, 3**0.5, -1.0])), [0.5, 0, 0], atol=1e-12)
+    np.testing.assert_allclose(raked.reduce(np.array([0, 1.0, 1.0])), [0, 0.5**0.5, 0], atol=1e-12)
+
+
 def test_a_cross_sill_stops_at_perfect_correlation():
     model = Model(("A", "B"), (Shape("nugget"),), np.array([[[4.0, 1.0], [1.0, 9.0]]]))
     assert model.sill_interval(0, 0, 1) == pytest.approx((-6, 6), rel=1e-5)
@@ -64,4 +73,6 @@ def test_any_drags_leave_a_model_that_the_solver_accepts(seed):
         k, (i, j) = rng.integers(2), rng.integers(count, size=2)
         asked = rng.uniform(-1.2, 1.2) * model.scales[i] * model.scales[j]
         model = model.with_sill(k, i, j, asked, make_room=rng.random() < 0.3).with_range(1, rng.uniform(0.5, 9))
-    assert np.isfinite(kriging.estimate(model, sites, np.ones((1, 2)), kriging.Neighbourhood()).variance).all()
+    assert np.isfinite(
+        kriging.estimate(model, sites, kriging.Targets(np.ones((1, 2))), kriging.Estimator()).variance
+    ).all()

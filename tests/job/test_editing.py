@@ -170,3 +170,22 @@ def test_degrees_are_warned_of_and_projected(tmp_path):
 def test_mistakes(jura, step, message):
     with pytest.raises(MultigeoError, match=message):
         jura.apply(step)
+
+
+def test_degrees_that_join_a_projected_job_are_projected_too(tmp_path):
+    job = job_from_text(tmp_path, "lon,lat,Cd\n9,46,1\n9.01,46.02,\n8.9,46.01,4\n")
+    job.apply(steps.Project())
+    (tmp_path / "more.csv").write_text("lon,lat,cd\n9.01,46.02,2\n9,46.03,5\n9.02,46,6\n")
+    job.apply(steps.JoinTable(file=tmp_path / "more.csv"))
+    table = job.table("data")
+    assert table["Cd"].tolist() == [1, 2, 4, 5, 6]
+    assert table.loc[3, ["lat", "Easting"]].tolist() == pytest.approx([46.03, 500_000])
+
+
+def test_an_out_of_date_variable_is_not_used_silently(jura):
+    jura.apply(steps.NewVariable(name="L", formula="ln(Cd)"))
+    jura.apply(steps.Histogram(name="h", variable="L"))
+    jura.apply(steps.SetValue(variable="Cd", row=1, value=3))
+    assert stale(jura) == ["L", "h"]
+    for step in (steps.Variograms(name="v", variables=["L"]), steps.Export(what="data", file="t.csv")):
+        assert "'L' is out of date" in jura.apply(step).notices[0]

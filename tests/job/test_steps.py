@@ -40,7 +40,7 @@ DEFINE = {"do": "define_model", "name": "d", "variables": ["Cd"]}
         ({"do": "fit_model", "name": "f", "variograms": "v", "structures": [{"type": "sph"}]}, "not a type"),
         (DEFINE | {"structures": [{"type": "nugget"}]}, "1 × 1 matrix"),
         (DEFINE | {"structures": [NUGGET | {"type": "cubic"}]}, "one to three ranges"),
-        (DEFINE | {"structures": [NUGGET | {"type": "cubic", "ranges": [1, 1, 1]}]}, "no z coordinate"),
+        (DEFINE | {"structures": [NUGGET | {"type": "cubic", "ranges": [1, 1, 1]}]}, "samples have no z"),
         ({"do": "adjust_model", "model": "m", "structure": 0, "range": 1}, "nugget has no range"),
         ({"do": "export", "what": "m", "file": "job.toml"}, "job's own files"),
         ({"do": "export", "what": "m", "file": "MODELS/0003-m/model.toml"}, "job's own files"),

@@ -51,7 +51,7 @@ def test_the_table_sorts_and_is_corrected_undoably(on_jura):
     on_jura.qtbot.waitUntil(lambda: "Set Cd" in on_jura.state.history.done[-1].summary)
     on_jura.settle()
     assert 0.5129 in on_jura.state.dataset.data["Cd"].values
-    assert cells.index(0, 4).data() == "4.495"
+    assert cells.index(0, 4).data() == "0.5129"
     on_jura.menu("FILE", "Undo")
     assert cells.index(0, 4).data() == "5.129"
 
@@ -131,3 +131,24 @@ def test_a_figure_is_copied_previewed_and_printed(on_jura, tmp_path):
     printer.setOutputFileName(str(tmp_path / "printed.pdf"))
     print_figure(on_jura.window.tabs.figure, printer)
     assert (tmp_path / "printed.pdf").stat().st_size > 20_000
+
+
+def test_typing_goes_on_in_the_next_cell_while_the_last_is_stored(on_jura):
+    on_jura.show("data")
+    on_jura.turn_to(1)
+    table = on_jura.page.table_view
+    on_jura.click(table.viewport(), table.visualRect(table.cells.index(3, 4)).center())
+    QTest.keyClick(table, Qt.Key.Key_F2)
+    for text, key in (("7", Qt.Key.Key_Tab), ("123.5", Qt.Key.Key_Return)):
+        editor = next(each for each in table.findChildren(QLineEdit) if each.isVisible())
+        on_jura.type_in(editor, text)
+        QTest.keyClick(editor, key)
+        on_jura.qtbot.wait(5)
+        on_jura.settle()
+    assert [on_jura.state.dataset.data[name].values[3] for name in ("Cd", "Co")] == [7, 123.5]
+
+
+def test_a_form_whose_object_is_gone_closes(on_jura):
+    on_jura.object_menu("Cd cokriging", "Delete")
+    on_jura.menu("FILE", "Undo")
+    assert on_jura.form is None

@@ -110,7 +110,7 @@ def test_kriging_at_points_in_a_moving_neighbourhood(on_jura):
     on_jura.type("radius", 0.2)
     on_jura.choose("_where", "Points from a file")
     on_jura.will_pick(DATA / "jura_validation.csv")
-    on_jura.click(on_jura.field("_points").browse)
+    on_jura.click(on_jura.field("_file").browse)
     on_jura.run()
     assert len(on_jura.state.get("Cd kriging", EstimateResult).targets) == 100
     assert "left blank" in on_jura.window.banner.text

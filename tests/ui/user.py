@@ -118,7 +118,8 @@ class User:
             n for n in range(box.count()) if box.itemText(n) == text or box.itemText(n).startswith(f"{text} (")
         )
         for _ in range(abs(box.currentIndex() - wanted)):
-            QTest.keyClick(box, Qt.Key.Key_Down if box.currentIndex() < wanted else Qt.Key.Key_Up)
+            if box.currentIndex() != wanted:  # the keys pass over options that are not available
+                QTest.keyClick(box, Qt.Key.Key_Down if box.currentIndex() < wanted else Qt.Key.Key_Up)
         self.settle()
 
     def choose(self, key, text):

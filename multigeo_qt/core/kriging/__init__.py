@@ -1,6 +1,26 @@
-"""Kriging and cokriging. The variable to estimate comes first in the model; kriging is the case of one variable."""
+"""Kriging and cokriging. The primary variable comes first in the model; kriging is the case of one variable."""
 
-from .run import MAX_ALL_DATA, MAX_MOVING, cross_validate, estimate
-from .system import Blank, Estimates, Neighbourhood
+from .all_data import MAX_ALL_DATA
+from .estimator import Estimator, Neighbourhood, Quantity
+from .results import Blank, Estimates, SingularSystem
+from .run import drift_coefficients, estimate, estimate_areas, leave_one_out, weights_at
+from .search import MAX_MOVING
+from .targets import Support, Targets
 
-__all__ = ["MAX_ALL_DATA", "MAX_MOVING", "Blank", "Estimates", "Neighbourhood", "cross_validate", "estimate"]
+__all__ = [
+    "MAX_ALL_DATA",
+    "MAX_MOVING",
+    "Blank",
+    "Estimates",
+    "Estimator",
+    "Neighbourhood",
+    "Quantity",
+    "SingularSystem",
+    "Support",
+    "Targets",
+    "drift_coefficients",
+    "estimate",
+    "estimate_areas",
+    "leave_one_out",
+    "weights_at",
+]

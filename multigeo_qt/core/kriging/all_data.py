@@ -1,93 +1,170 @@
-"""Cokriging from all the data: one factorization serves every target, and every left-out sample."""
+"""Cokriging from one set of data: one factorization serves every target, and every left-out sample."""
 
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..tiles import Progress
-from .system import SMALLEST_PIVOT, Estimates, System, singular_system
+from ..errors import MultigeoError
+from ..tiles import Progress, no_progress
+from .results import Estimates, SingularSystem
+from .system import SMALLEST_PIVOT, Products, System
+from .targets import Support
 
+MAX_ALL_DATA = 20_000
 BLOCK = 256
 
 
 class AllDataSolver:
     """Holds W, the inverse of the Cholesky factor of C, so that a'C⁻¹b = (Wa)'(Wb)."""
 
-    def __init__(self, system: System, progress: Progress) -> None:
+    def __init__(self, system: System, progress: Progress = no_progress, used: tuple[Ints, ...] | None = None) -> None:
+        """`used` are the sites and variables of the values to use, if not all."""
         self.system = system
-        self._sites, self._variables = np.nonzero(np.isfinite(system.values))
-        self._points = system.sites.points[self._sites]
+        self.sites, self.variables = used or np.nonzero(np.isfinite(system.values))
+        if (count := len(self.sites)) > MAX_ALL_DATA:
+            raise MultigeoError(
+                f"Using all {count:,} values needs {8e-9 * count**2:,.1f} GB; the limit is {MAX_ALL_DATA:,} values.",
+                "Use a moving neighbourhood: 16 to 32 neighbours are usually enough.",
+                "neighbours",
+            )
+        distinct, self._place = np.unique(self.sites, return_inverse=True)
+        self._places = system.sites.points[distinct]
+        self.centre = self._places.mean(axis=0)
+        self.scale = float(np.abs(self._places - self.centre).max()) or 1.0
         self._whitener = self._factorize(progress)
-        values = system.values[self._sites, self._variables]
-        white = self._whiten(np.column_stack([system.drift(self._variables), values]))
-        self._data_products = white.T @ white
-        self._dual = self._whitener.T @ white
+        drift = system.data_drift(self._basis(self._places[self._place], system.external[self.sites]), self.variables)
+        self._white = self._whiten(np.column_stack([drift, system.values[self.sites, self.variables]]))
+        self.data_products = self._white.T @ self._white
+        self._dual = self._whitener.T @ self._white
         self._spatial = [k for k, shape in enumerate(system.shapes) if not shape.is_nugget]
-        self._by_site: tuple[Floats, Floats] | None = None
-        self.tile_size = int(np.clip(200_000 // len(system.sites.points), 64, 4096))
+        self._by_site: list[tuple[Floats, Floats]] = []
+        self.tile_size = int(np.clip(200_000 // len(self._places), 64, 4096))
 
     def prepare_for(self, target_count: int) -> None:
         """Off the samples, c = Pρ with ρ the unit covariances to the sites: often far fewer numbers than c has."""
-        site_count, count = len(self.system.sites.points), len(self._sites)
+        site_count, count = len(self._places), len(self.sites)
         width = site_count * len(self._spatial)
-        if 0 < width < 0.7 * count and target_count > count:
-            spread = np.zeros((count, width))
-            for n, k in enumerate(self._spatial):
-                spread[np.arange(count), n * site_count + self._sites] = self.system.sills[k, self._variables, 0]
-            self._by_site = self._dual.T @ spread, np.asarray(np.linalg.qr(self._whiten(spread), mode="r"))
+        if 0 < width < 0.7 * count and target_count > count and not self.system.estimator.collocated:
+            for loadings in self.system.loadings:
+                spread = np.zeros((count, width))
+                for n, k in enumerate(self._spatial):
+                    spread[np.arange(count), n * site_count + self._place] = loadings[k, self.variables]
+                self._by_site.append((self._dual.T @ spread, np.asarray(np.linalg.qr(self._whiten(spread), mode="r"))))
 
-    def estimate(self, targets: Floats) -> Estimates:
-        system = self.system
+    def estimate(self, targets: Floats, covariates: Floats, support: Support | None, own: Floats) -> Estimates:
+        system, quantities = self.system, len(own)
         targets, site = system.sites.place(targets)
-        products, explained = np.empty((self._dual.shape[1], len(targets))), np.empty(len(targets))
+        units = system.unit_covariances(self._places, targets, support)
+        mixed, explained = (
+            np.empty((len(targets), self._dual.shape[1], quantities)),
+            np.zeros((len(targets), *own.shape)),
+        )
         direct = np.arange(len(targets))
-        if self._by_site is not None:
-            units = np.vstack([system.unit_covariance(k, system.sites.points, targets) for k in self._spatial])
-            products, explained = self._by_site[0] @ units, np.square(self._by_site[1] @ units).sum(axis=0)
-            direct = np.flatnonzero(site >= 0)
+        if self._by_site:
+            stacked, direct = np.vstack([units[k] for k in self._spatial]), np.flatnonzero(site >= 0)
+            for q, (dual, factor) in enumerate(self._by_site):
+                mixed[:, :, q], explained[:, q, q] = (dual @ stacked).T, np.square(factor @ stacked).sum(axis=0)
         if len(direct):
-            covariances = np.zeros((len(self._sites), len(direct)))
-            for k in range(len(system.shapes)):
-                units = system.unit_covariance(k, system.sites.points, targets[direct])
-                covariances += units[self._sites] * system.sills[k, self._variables, :1]
-            products[:, direct] = self._dual.T @ covariances
-            explained[direct] = np.square(self._whiten(covariances)).sum(axis=0)
-        return system.in_data_units(*system.combine(self._data_products, products, explained))
+            white = self._white_targets([unit[:, direct] for unit in units] if self._by_site else units)
+            mixed[direct] = np.tensordot(self._white, white, (0, 0)).swapaxes(0, 1)
+            explained[direct] = np.einsum("nmq,nmr->mqr", white, white)
+        products = Products(
+            self.data_products[None, :-1, :-1],
+            self.data_products[None, :-1, -1:],
+            mixed[:, :-1],
+            mixed[:, -1:],
+            explained,
+        )
+        external, collocated = np.split(covariates, [system.external.shape[1]], axis=1)
+        return system.estimates(products, self._target_drift(targets, external, support), own, collocated)
 
     def leave_out(self, sites: Ints, whole_sample: bool) -> Estimates:
-        """With Q the data block of the system's inverse, the errors at left-out values b are -Q[b, b]⁻¹(Qz)[b]."""
-        gram, dual_drift = self._data_products[:-1, :-1], self._dual[:, :-1]
-        weighted = self._dual[:, -1] - dual_drift @ np.linalg.solve(gram, self._data_products[:-1, -1])
-        gram_inverse = np.linalg.inv(gram)
-        # The only value of a secondary variable has no weight, so there is nothing to leave out.
-        has_weight = np.bincount(self._variables)[self._variables] > 1
-        estimate, variance = np.empty(len(sites)), np.empty(len(sites))
-        starts, stops = np.searchsorted(self._sites, [sites, sites + 1])
-        for n, (start, stop) in enumerate(zip(starts, stops, strict=True)):
-            out = start + np.flatnonzero(has_weight[start : stop if whole_sample else start + 1])
-            columns = self._whitener[start:, out]
-            inverse = np.linalg.inv(columns.T @ columns - dual_drift[out] @ gram_inverse @ dual_drift[out].T)
-            estimate[n], variance[n] = self.system.values[sites[n], 0] - inverse[0] @ weighted[out], inverse[0, 0]
-        return self.system.in_data_units(estimate, variance)
+        """A value is left out by giving it a drift column of its own, which forces its weight to zero."""
+        system, targets = self.system, self.system.sites.points[sites]
+        starts, stops = np.searchsorted(self.sites, [sites, sites + 1])
+        out = starts[:, None] + np.arange((stops - starts).max() if whole_sample else 1)
+        columns = self._whitener[:, np.minimum(out, len(self.sites) - 1)] * (out < stops[:, None])
+        own_columns = np.concatenate(
+            [columns, self._white_targets(system.unit_covariances(self._places, targets))], axis=2
+        )
+        # For each target, all products of [z F | left out | c].
+        shared = np.roll(self._white, 1, axis=1)
+        mixed = np.tensordot(shared, own_columns, (0, 0)).swapaxes(0, 1)
+        by_target = np.ascontiguousarray(own_columns.swapaxes(0, 1))
+        corner = np.broadcast_to(shared.T @ shared, (len(sites), shared.shape[1], shared.shape[1]))
+        gram = np.block([[corner, mixed], [mixed.swapaxes(1, 2), by_target.swapaxes(1, 2) @ by_target]])
+        drift, c = slice(1, -len(system.loadings)), slice(-len(system.loadings), None)
+        products = Products(gram[:, drift, drift], gram[:, drift, :1], gram[:, drift, c], gram[:, :1, c], gram[:, c, c])
+        wanted = self._target_drift(targets, system.sites.external[sites], None)
+        wanted = np.pad(wanted, ((0, 0), (0, out.shape[1]), (0, 0)))
+        collocated = system.sites.values[sites, 1 : None if system.estimator.collocated else 1]
+        return system.estimates(products, wanted, system.own_covariance(None), collocated)
+
+    def weights(self, target: Floats, covariates: Floats, support: Support | None) -> Floats:
+        """Of each value and then of each collocated one: the estimates when the data are an identity matrix."""
+        system = self.system
+        target, _ = system.sites.place(target)
+        external, collocated = np.split(covariates, [system.external.shape[1]], axis=1)
+        white, extra = (
+            self._white_targets(system.unit_covariances(self._places, target, support))[:, 0],
+            collocated.shape[1],
+        )
+        drift_data = np.pad(self._dual[:, :-1].T, ((0, 0), (0, extra)))
+        data_target = np.pad(self._whitener.T @ white, ((0, extra), (0, 0)))
+        parts = self.data_products[:-1, :-1], drift_data, self._white[:, :-1].T @ white, data_target, white.T @ white
+        identity = np.pad(np.eye(extra), ((len(self.sites), 0), (0, 0))) + 0 * collocated
+        drift = self._target_drift(target, external, support)
+        found = system.solve(
+            Products(*(part[None] for part in parts)), drift, system.own_covariance(support), identity[None]
+        )
+        return system.in_data_units(found[0][0, :, 0], np.concatenate([self.variables, 1 + np.arange(extra)]))
+
+    def _basis(self, points: Floats, external: Floats) -> Floats:
+        return self.system.basis((points - self.centre) / self.scale, external)
+
+    def _target_drift(self, targets: Floats, external: Floats, support: Support | None) -> Floats:
+        external = self.system.scaled_external(external)
+        if support is None or not self.system.estimator.drift:
+            return self.system.target_drift(self._basis(targets, external))
+        parts = zip(support.offsets, support.weights, strict=True)
+        return self.system.target_drift(
+            np.asarray(sum(weight * self._basis(targets + at, external) for at, weight in parts))
+        )
+
+    def _white_targets(self, units: list[Floats]) -> Floats:
+        """Wc, indexed [value, target, quantity]."""
+        loadings = self.system.loadings[:, :, self.variables].transpose(1, 2, 0)
+        covariances = np.asarray(
+            sum(unit[self._place, :, None] * each[:, None, :] for unit, each in zip(units, loadings, strict=True))
+        )
+        return self._whiten(covariances.reshape(len(covariances), -1)).reshape(covariances.shape)
 
     def _factorize(self, progress: Progress) -> Floats:
         """A block of rows at a time: C is never held whole, and the work can be cancelled."""
-        count = len(self._sites)
+        system, count = self.system, len(self.sites)
         whitener = np.zeros((count, count))
         for start in range(0, count, BLOCK):
             stop = min(start + BLOCK, count)
-            points, variables = self._points[:stop], self._variables[:stop]
-            covariances = self.system.covariance(points, variables, points[start:], variables[start:])
+            place, variables = self._place[:stop], self.variables[:stop]
+            columns, column = np.unique(place[start:], return_inverse=True)
+            units = system.unit_covariances(self._places[: place.max() + 1], self._places[columns])
+            covariances = np.zeros((stop, stop - start))
+            for unit, sills in zip(units, system.sills, strict=True):
+                covariances += unit[:, column][place] * sills[:, variables[start:]][variables]
+            covariances[start:] += np.diag(system.errors[self.sites[start:stop], variables[start:]])
             known = _lower_product(whitener, covariances[:start])
             try:
                 factor = np.linalg.cholesky(covariances[start:] - known.T @ known)
             except np.linalg.LinAlgError:
-                raise singular_system(self.system.model) from None
-            if (np.diagonal(factor) ** 2 < SMALLEST_PIVOT * np.diagonal(covariances[start:])).any():
-                raise singular_system(self.system.model)
+                raise SingularSystem.of(system.model) from None
             whitener[start:stop, start:stop] = inverse = np.tril(np.linalg.inv(factor))
             left = -inverse @ known.T
             for at in range(0, start, BLOCK):
                 whitener[start:stop, at : at + BLOCK] = left[:, at:] @ whitener[at:start, at : at + BLOCK]
+            if (
+                not np.abs(whitener[start:stop, :stop]).max() ** 2 * np.diagonal(covariances[start:]).max()
+                < 1 / SMALLEST_PIVOT
+            ):
+                raise SingularSystem.of(system.model)
             progress((stop / count) ** 3)
         return whitener
 

@@ -1,36 +1,88 @@
 """Running a solver over targets or left-out samples, tile by tile."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..errors import MultigeoError
-from ..grid import Grid
 from ..model import Model
 from ..sites import Sites
 from ..tiles import Progress, map_tiles, no_progress, part_of
 from .all_data import AllDataSolver
-from .moving import MAX_MOVING as MAX_MOVING
+from .estimator import Estimator, Quantity
 from .moving import MovingSolver
-from .system import Blank, Estimates, Neighbourhood, System, singular_system
+from .results import Blank, Estimates, SingularSystem
+from .search import NONE, Search
+from .system import System
+from .targets import Support, Targets
 
-MAX_ALL_DATA = 20_000
+MOST_FOR_COEFFICIENTS = 3000
 
 
 def estimate(
-    model: Model, sites: Sites, targets: Floats | Grid, neighbourhood: Neighbourhood, progress: Progress = no_progress
+    model: Model,
+    sites: Sites,
+    targets: Targets,
+    estimator: Estimator,
+    quantities: Sequence[Quantity] | None = None,
+    progress: Progress = no_progress,
 ) -> Estimates:
-    solver, progress = _solver(model, sites, neighbourhood, len(targets), progress)
+    """Of the primary variable, unless other quantities are given."""
+    system = System(model, sites, estimator, quantities or [Quantity.variable(model)])
+    count, own = len(targets.places), system.own_covariance(targets.support)
+    solver, progress = _solver(system, count, progress)
     if isinstance(solver, AllDataSolver):
-        solver.prepare_for(len(targets))
-    return _in_tiles(solver, lambda tile: solver.estimate(targets[tile]), len(targets), progress)
+        solver.prepare_for(count)
+
+    def work(tile: slice) -> Estimates:
+        points = targets.places[tile]
+        covariates = targets.covariates(tile, points) if targets.covariates else np.zeros((len(points), 0))
+        result = Estimates.empty(system.quantity_count, len(points))
+        result.blank[:, np.isnan(covariates[:, : sites.external.shape[1]]).any(axis=1)] = Blank.NO_DRIFT_VALUE
+        result.blank[:, np.isnan(points).any(axis=1)] = Blank.NO_COORDINATES
+        if targets.mask is not None:
+            placed = np.flatnonzero(result.blank[0] != Blank.NO_COORDINATES)
+            result.blank[:, placed[~targets.mask(points[placed])]] = Blank.MASKED
+        if len(wanted := np.flatnonzero(result.blank[0] == Blank.NO)):
+            result.put(wanted, solver.estimate(points[wanted], covariates[wanted], targets.support, own))
+        return result
+
+    averaged = 1 if targets.support is None else len(targets.support.weights) // 16 + 1
+    return _in_tiles(system, work, count, max(solver.tile_size // (averaged * len(own)), 4), progress)
 
 
-def cross_validate(
-    model: Model, sites: Sites, neighbourhood: Neighbourhood, whole_sample: bool, progress: Progress = no_progress
+def estimate_areas(
+    model: Model,
+    sites: Sites,
+    areas: Sequence[Targets],
+    estimator: Estimator,
+    quantities: Sequence[Quantity],
+    progress: Progress = no_progress,
 ) -> Estimates:
-    """Leave-one-out, for every site; NaN where the target was not measured."""
+    """One average for each area. A moving neighbourhood is the union of those of all the area's points."""
+    system = System(model, sites, estimator, quantities)
+    solver, progress = _solver(system, len(areas), progress)
+
+    def work(tile: slice) -> Estimates:
+        area = areas[tile.start]
+        centre, support = area.places[:], area.support
+        assert support is not None
+        covariates = area.covariates(tile, centre) if area.covariates else np.zeros((1, 0))
+        if np.isnan(covariates).any():
+            return Estimates.empty(len(quantities), 1, Blank.NO_DRIFT_VALUE)
+        local = solver if isinstance(solver, AllDataSolver) else _local(system, solver.search, centre + support.offsets)
+        if local is None:
+            return Estimates.empty(len(quantities), 1, Blank.TOO_FEW)
+        return local.estimate(centre, covariates, support, system.own_covariance(support))
+
+    return _in_tiles(system, work, len(areas), 1, progress)
+
+
+def leave_one_out(
+    model: Model, sites: Sites, estimator: Estimator, whole_sample: bool, progress: Progress = no_progress
+) -> Estimates:
+    """For every site; NaN where the primary variable was not measured. The variance is that of the true value."""
     measured = np.flatnonzero(np.isfinite(sites.values[:, 0]))
     if len(measured) < 2:
         raise MultigeoError(
@@ -38,38 +90,114 @@ def cross_validate(
             "Choose a variable with more samples.",
             "target",
         )
-    solver, progress = _solver(model, sites, neighbourhood, 0, progress)
-    found = _in_tiles(solver, lambda tile: solver.leave_out(measured[tile], whole_sample), len(measured), progress)
-    result = Estimates.empty(len(sites.points))
+    system = System(model, sites, estimator, [Quantity.variable(model)])
+    solver, progress = _solver(system, len(measured), progress)
+    whole = whole_sample or estimator.collocated is not None
+    size = min(solver.tile_size, 64) if isinstance(solver, AllDataSolver) else solver.tile_size
+    found = _in_tiles(system, lambda tile: solver.leave_out(measured[tile], whole), len(measured), size, progress)
+    result = Estimates.empty(1, len(sites.points))
     result.put(measured, found)
     return result
 
 
-def _solver(
-    model: Model, sites: Sites, neighbourhood: Neighbourhood, target_count: int, progress: Progress
-) -> tuple[AllDataSolver | MovingSolver, Progress]:
+def weights_at(
+    model: Model,
+    sites: Sites,
+    target: Floats,
+    covariates: Floats,
+    support: Support | None,
+    estimator: Estimator,
+    quantity: Quantity,
+    whole: bool = False,
+) -> tuple[Ints, Ints, Floats]:
+    """The site, variable and weight of every value used for one target. A collocated value's site is -1.
+
+    With `whole`, the neighbourhood is that of an area, as in `estimate_areas`.
+    """
+    system = System(model, sites, estimator, [quantity])
+    solver = (
+        _local(system, Search(system), target + support.offsets if whole and support else target)
+        if _is_moving(system)
+        else AllDataSolver(system)
+    )
+    if solver is None:
+        return np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0)
+    weights = solver.weights(target, covariates, support)
+    extra = np.arange(len(weights) - len(solver.sites))
+    return np.concatenate([solver.sites, 0 * extra + NONE]), np.concatenate([solver.variables, 1 + extra]), weights
+
+
+def drift_coefficients(
+    model: Model, sites: Sites, estimator: Estimator
+) -> tuple[Floats, list[tuple[int, ...]], Floats, Floats] | None:
+    """The primary variable's drift over the whole area, by generalized least squares, in the data's units.
+
+    Gives the origin, the monomials, the coefficients (theirs, then the external drifts') and standard errors;
+    None if the data do not determine them.
+    """
+    system = System(model, sites, estimator, [Quantity.variable(model)])
+    known = np.nonzero(np.isfinite(system.values))
+    some = np.sort(np.random.default_rng(0).permutation(len(known[0]))[:MOST_FOR_COEFFICIENTS])
+    solver = AllDataSolver(system, used=tuple(index[some] for index in known))
+    gram, moments = solver.data_products[:-1, :-1], solver.data_products[:-1, -1]
+    root = np.sqrt(np.where(np.diagonal(gram) > 0, np.diagonal(gram), 1))
+    values, vectors = np.linalg.eigh(gram / np.outer(root, root))
+    terms = len(system.monomials) + system.external.shape[1]
+    # What a sparse secondary variable leaves undetermined does not matter; what the primary leaves does.
+    if np.abs(vectors[:terms, values < 1e-10]).max(initial=0) > 1e-4:
+        return None
+    covariance = (
+        (vectors[:, values >= 1e-10] / values[values >= 1e-10]) @ vectors[:, values >= 1e-10].T / np.outer(root, root)
+    )
+    scales = np.concatenate([[solver.scale ** len(axes) for axes in system.monomials], system.external_scale])
+    to_units = np.diag(model.scales[0] / scales)
+    to_units[0, len(system.monomials) :] = -model.scales[0] * sites.external.mean(axis=0) / system.external_scale
+    coefficients = to_units @ (covariance @ moments)[:terms] + system.primary_mean * np.eye(terms)[0]
+    return (
+        sites.centre + solver.centre,
+        system.monomials,
+        coefficients,
+        np.sqrt(np.diagonal(to_units @ covariance[:terms, :terms] @ to_units.T)),
+    )
+
+
+def _is_moving(system: System) -> bool:
+    """A count that every variable falls short of means all data, which is far quicker."""
+    rules, counts = system.estimator.neighbourhood, np.isfinite(system.values).sum(axis=0)
+    if rules.radius is not None or rules.ellipse is not None or rules.sectors > 1 or rules.minimum >= counts[0] > 0:
+        return rules.is_moving
+    return rules.count is not None and bool((np.array(rules.count) < counts).any())
+
+
+def _solver(system: System, target_count: int, progress: Progress) -> tuple[AllDataSolver | MovingSolver, Progress]:
     """The solver, and the part of the progress that is left for the targets."""
-    system = System(model, sites)
-    counts = np.isfinite(sites.values).sum(axis=0)
-    if neighbourhood.radius is not None or (neighbourhood.count is not None and neighbourhood.count < counts.max()):
-        return MovingSolver(system, neighbourhood), progress
-    count = int(counts.sum())
-    if count > MAX_ALL_DATA:
-        raise MultigeoError(
-            f"Using all {count:,} values needs {8e-9 * count**2:,.1f} GB; the limit is {MAX_ALL_DATA:,} values.",
-            "Use a moving neighbourhood: 16 to 32 neighbours are usually enough.",
-            "neighbours",
-        )
+    if _is_moving(system):
+        return MovingSolver(system), progress
+    count = int(np.isfinite(system.values).sum())
     share = 0.9 * count / (count + target_count)
     return AllDataSolver(system, part_of(progress, 0, share)), part_of(progress, share, 1)
 
 
+def _local(system: System, search: Search, points: Floats) -> AllDataSolver | None:
+    sites, variables = search.slots(system.sites.place(points)[0])
+    used = np.unique((sites * system.variable_count + variables)[sites != NONE])
+    sites, variables = np.divmod(used, system.variable_count)
+    needed = np.flatnonzero(system.needed_variables.any(axis=0))
+    if (
+        not len(used)
+        or not np.isin(needed, variables).all()
+        or (variables == 0).sum() < system.estimator.neighbourhood.minimum
+    ):
+        return None
+    return AllDataSolver(system, used=(sites, variables))
+
+
 def _in_tiles(
-    solver: AllDataSolver | MovingSolver, work: Callable[[slice], Estimates], count: int, progress: Progress
+    system: System, work: Callable[[slice], Estimates], count: int, size: int, progress: Progress
 ) -> Estimates:
-    result = Estimates.empty(count)
-    for tile, part in map_tiles(work, count, solver.tile_size, progress):
+    result = Estimates.empty(system.quantity_count, count)
+    for tile, part in map_tiles(work, count, size, progress):
         result.put(tile, part)
-    if (result.blank == Blank.SINGULAR).any() and not (result.blank == Blank.NO).any():
-        raise singular_system(solver.system.model)
+    if (result.blank == Blank.SINGULAR).any() and np.isnan(result.estimate).all():
+        raise SingularSystem.of(system.model)
     return result

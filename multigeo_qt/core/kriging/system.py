@@ -1,138 +1,215 @@
 """The one cokriging system, in standardized units.
 
-With C the covariances of the data z, F their drift columns, and c and f the same for a target:
+With C the covariances of the data z, F their drift columns, and c and f the same for what is estimated:
 
     r = f - F'C⁻¹c,   G = F'C⁻¹F
     estimate = z'C⁻¹c + r'G⁻¹F'C⁻¹z
-    variance = c0 - c'C⁻¹c + r'G⁻¹r
+    error covariance = c0 - c'C⁻¹c + r'G⁻¹r
 
-The solvers differ only in which data enter and in how they form these products.
+The solvers differ only in which data enter and in how they form these products. Collocated values are estimated along
+with the rest, and what is learnt from their known errors is added afterwards: the same as putting them in the system.
 """
 
+import itertools
 import math
-from dataclasses import dataclass
-from enum import IntEnum
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..arrays import Floats, Ints
-from ..errors import MultigeoError
+from ..arrays import Bools, Floats, Ints
 from ..model import Model
 from ..shapes import Shape
 from ..sites import Sites, distances
+from .estimator import Estimator, Quantity
+from .results import Blank, Estimates
+from .targets import Support
 
 # A value whose variance, given the values before it, falls below this share is lost in rounding errors.
 SMALLEST_PIVOT = 1e-11
+_DEPENDENT_DRIFT = 1e-10
+_UNMET_CONSTRAINT = 1e-4
 
 
-@dataclass(frozen=True)
-class Neighbourhood:
-    """The nearest `count` values of each variable within `radius`. With neither, all data."""
+class Products(NamedTuple):
+    """Each is X'C⁻¹Y, with the targets first; the first two may have one entry for all targets."""
 
-    count: int | None = None
-    radius: float | None = None
-
-
-class Blank(IntEnum):
-    """Why a target has no estimate."""
-
-    NO = 0
-    NO_PRIMARY = 1
-    SINGULAR = 2
-
-
-@dataclass(frozen=True, eq=False)
-class Estimates:
-    estimate: Floats
-    variance: Floats
-    blank: NDArray[np.uint8]
-
-    @classmethod
-    def empty(cls, count: int) -> "Estimates":
-        return cls(np.full(count, np.nan), np.full(count, np.nan), np.zeros(count, np.uint8))
-
-    def put(self, where: slice | Ints, part: "Estimates") -> None:
-        self.estimate[where], self.variance[where], self.blank[where] = part.estimate, part.variance, part.blank
-
-
-def singular_system(model: Model) -> MultigeoError:
-    correlations = model.sills.sum(axis=0) / np.outer(model.scales, model.scales)
-    if np.linalg.eigvalsh(correlations)[0] < 1e-8:
-        return MultigeoError(
-            "The cokriging system is singular: in this model, one variable is an exact combination of the others.",
-            "Leave out one of the perfectly correlated variables, or give each a small nugget of its own.",
-            "model",
-        )
-    return MultigeoError(
-        "The kriging system is singular: under this model, close samples cannot be told apart.",
-        "Add a nugget; a thousandth of the sill is usually enough.",
-        "model",
-    )
+    drift_drift: Floats
+    drift_data: Floats
+    drift_target: Floats
+    data_target: Floats
+    target_target: Floats
 
 
 class System:
-    """A model and its data. Variable 0 is the one to estimate."""
-
-    def __init__(self, model: Model, sites: Sites) -> None:
+    def __init__(self, model: Model, sites: Sites, estimator: Estimator, quantities: Sequence[Quantity]) -> None:
         for shape in model.shapes:
             shape.check_dimensions(sites.points.shape[1])
-        self.model, self.sites = model, sites
-        self.shapes = model.shapes
-        self.sills = model.sills / np.outer(model.scales, model.scales)
-        self._means = np.nanmean(sites.values, axis=0)
-        self.values = (sites.values - self._means) / model.scales
-        self.variable_count = len(model.variables)
-        self._plateaus = [_plateau(shape, sites.points) for shape in self.shapes]
-        self.target_variance = float(self.sills[:, 0, 0] @ self._plateaus)
+        estimator.check(model, sites.external.shape[1])
+        self.model, self.sites, self.estimator = model, sites, estimator
+        self.variable_count, self.quantity_count = len(model.variables), len(quantities)
+        self.shapes, scales = model.shapes, model.scales
+        self.sills = model.sills / np.outer(scales, scales)
+        self._means = _known_means(sites.values) if estimator.means is None else estimator.means
+        self.values, self.errors = (sites.values - self._means) / scales, sites.errors / scales**2
+        if estimator.collocated:
+            self.values[np.isnan(self.values[:, 0]) | (estimator.collocated == "single"), 1:] = np.nan
+            quantities = [*quantities, *(Quantity.variable(model, n) for n in range(1, self.variable_count))]
+        self._external_centre = sites.external.mean(axis=0)
+        self.external_scale = np.where(np.ptp(sites.external, axis=0) > 0, sites.external.std(axis=0), 1.0)
+        self.external = self.scaled_external(sites.external)
+        self._radii = [float(np.linalg.norm(shape.reduce(sites.points), axis=1).max()) or 1.0 for shape in self.shapes]
 
-    def unit_covariance(self, k: int, first: Floats, second: Floats) -> Floats:
-        shape = self.shapes[k]
-        return self._plateaus[k] - shape.variogram(distances(shape.reduce(first), shape.reduce(second)))
+        self._units = np.array(
+            [math.sqrt(max(each.variances.sum(), ((each.mean * scales) ** 2).sum())) or 1.0 for each in quantities]
+        )
+        self.loadings = np.array([each.covariances for each in quantities]) / scales / self._units[:, None, None]
+        self._variances = np.array([each.variances for each in quantities]) / self._units[:, None] ** 2
+        self._mean_weights = np.array([each.mean for each in quantities]) * scales / self._units[:, None]
+        self._offsets = np.array([each.mean @ self._means for each in quantities])
+        # Which set of constraints each variable's weights fall under.
+        self._groups = {
+            "ordinary": np.eye(self.variable_count),
+            "rescaled": np.ones((self.variable_count, 1)),
+            "simple": np.zeros((self.variable_count, 0)),
+        }[estimator.method]
+        # [quantity, variable]: under one constraint for each variable, a mean needs a value of its variable.
+        self.needed_variables = (self._mean_weights[: self.quantity_count] != 0) & (estimator.method == "ordinary")
+
+    def unit_covariance(self, k: int, r: Floats) -> Floats:
+        """A shape without a sill gets terms that the constraints cancel, and that make the matrix positive definite."""
+        shape, radius = self.shapes[k], self._radii[k]
+        if shape.type == "spline":
+            return np.asarray(4 * radius**2 * (20 - 2.5 * (u := r / (2 * radius)) ** 2 - shape.variogram(u)))
+        return _plateau(shape, radius, self.sites.points.shape[1]) - shape.variogram(r)
+
+    def unit_covariances(self, first: Floats, second: Floats, support: Support | None = None) -> list[Floats]:
+        """For each structure, between points [..., n, axis] and points or averages [..., m, axis]."""
+        if support is None:
+            plain = distances(first, second)
+            reduced = (
+                plain / (shape.ranges or (1,))[0]
+                if shape.is_isotropic
+                else distances(shape.reduce(first), shape.reduce(second))
+                for shape in self.shapes
+            )
+            return [self.unit_covariance(k, r) for k, r in enumerate(reduced)]
+        totals = [np.zeros(first.shape[:-1] + second.shape[-2:-1]) for _ in self.shapes]
+        for offset, weight in zip(support.offsets, support.weights, strict=True):
+            for total, shape, unit in zip(
+                totals, self.shapes, self.unit_covariances(first, second + offset), strict=True
+            ):
+                total += weight * (not shape.is_nugget) * unit
+        return totals
 
     def covariance(self, first: Floats, first_variables: Ints, second: Floats, second_variables: Ints) -> Floats:
-        """Between values at [..., n, axis] and [..., m, axis], whose variables are given for each of n and m."""
-        plain = distances(first, second)
-        total = np.zeros(plain.shape)
-        for k, shape in enumerate(self.shapes):
-            if shape.is_isotropic:
-                unit = self._plateaus[k] - shape.along(plain, None, first.shape[-1])
-            else:
-                unit = self.unit_covariance(k, first, second)
-            unit *= self.sills[k][np.ix_(first_variables, second_variables)]
-            total += unit
-        return total
+        """Between values whose variables are given for each of n and m, measurement errors aside."""
+        pairs = np.ix_(first_variables, second_variables)
+        return np.asarray(
+            sum(
+                unit * sills[pairs]
+                for unit, sills in zip(self.unit_covariances(first, second), self.sills, strict=True)
+            )
+        )
 
-    def drift(self, variables: Ints) -> Floats:
-        """One constraint for each variable: its weights sum to one if it is the target, else to zero."""
-        return np.eye(self.variable_count)[variables]
+    def own_covariance(self, support: Support | None) -> Floats:
+        """c0. Between two quantities it is needed, and filled in, only where one is a collocated variable."""
+        origin = np.zeros((1, self.sites.points.shape[1]))
+        if support is None:
+            units = np.array([unit[0, 0] for unit in self.unit_covariances(origin, origin)])
+        else:
+            units = np.array(
+                [support.weights @ unit[:, 0] for unit in self.unit_covariances(support.offsets, origin, support)]
+            )
+        own = np.diag(self._variances @ units)
+        if self.estimator.collocated:
+            own[:, self.quantity_count :] = np.einsum("qkv,k->qv", self.loadings[:, :, 1:], units)
+            own[self.quantity_count :] = own[:, self.quantity_count :].T.copy()
+        return own
 
-    def combine(self, data_products: Floats, target_products: Floats, explained: Floats) -> tuple[Floats, Floats]:
-        """Estimates and variances from [F z]'C⁻¹[F z], from [F z]'C⁻¹c for each target, and from c'C⁻¹c."""
-        gram = data_products[..., :-1, :-1]
-        # A variable absent from the data in use has no weights to constrain.
-        gram = gram + np.eye(self.variable_count) * (gram == 0)
-        residual = self.drift(np.zeros(1, np.intp)).T - target_products[..., :-1, :]
-        multipliers = np.linalg.solve(gram, residual)
-        estimate = target_products[..., -1, :] + (multipliers * data_products[..., :-1, -1:]).sum(axis=-2)
-        return estimate, self.target_variance - explained + (multipliers * residual).sum(axis=-2)
+    def scaled_external(self, external: Floats) -> Floats:
+        return np.asarray((external - self._external_centre) / self.external_scale)
 
-    def in_data_units(self, estimate: Floats, variance: Floats) -> Estimates:
-        scale = self.model.scales[0]
+    def basis(self, points: Floats, external: Floats) -> Floats:
+        """The drift's terms at points [..., axis]: the monomials up to its degree, then the external drifts."""
+        monomials = [points[..., list(axes)].prod(axis=-1) for axes in self.monomials]
+        return np.concatenate([np.stack(monomials, axis=-1), external], axis=-1)
+
+    @property
+    def monomials(self) -> list[tuple[int, ...]]:
+        axes = range(self.sites.points.shape[1])
+        return [
+            term for n in range(self.estimator.drift + 1) for term in itertools.combinations_with_replacement(axes, n)
+        ]
+
+    def data_drift(self, basis: Floats, variables: Ints) -> Floats:
+        """F, from the basis [..., value, term]."""
+        columns = self._groups[variables][:, :, None] * basis[..., None, :]
+        return columns.reshape(*basis.shape[:-1], self._groups.shape[1] * basis.shape[-1])
+
+    def target_drift(self, basis: Floats) -> Floats:
+        """f, indexed [target, column, quantity], from the basis [target, term]."""
+        columns = np.einsum("qg,mt->mgtq", self._mean_weights @ self._groups, basis)
+        return np.reshape(columns, (len(basis), self._groups.shape[1] * basis.shape[1], len(self._units)))
+
+    def solve(self, products: Products, drift: Floats, own: Floats, collocated: Floats) -> tuple[Floats, Floats, Bools]:
+        """Estimates [target, data column, quantity], variances, and where the constraints cannot be met.
+
+        G is eliminated a column at a time. One that repeats earlier ones is passed over: that is how an absent
+        secondary variable, or a drift that cannot be determined, shows itself.
+        """
+        gram, data = products.drift_drift.copy(), products.drift_data.copy()
+        residual = drift - products.drift_target
+        estimate, error = products.data_target.copy(), own - products.target_target
+        unmet = np.zeros((len(residual), residual.shape[2]), dtype=bool)
+        for j in range(gram.shape[1]):
+            usable = gram[:, j, j] > _DEPENDENT_DRIFT * products.drift_drift[:, j, j]
+            inverse = np.divide(1.0, gram[:, j, j], out=np.zeros(len(gram)), where=usable)[:, None]
+            unmet |= ~usable[:, None] & (np.abs(residual[:, j]) > _UNMET_CONSTRAINT)
+            multiplier = (residual[:, j] * inverse)[:, None, :]
+            estimate += data[:, j, :, None] * multiplier
+            error += residual[:, j, :, None] * multiplier
+            share = (gram[:, j + 1 :, j] * inverse)[:, :, None]
+            for array in (gram, data, residual):
+                array[:, j + 1 :] -= share * array[:, j, None, :]
+        for n, j in enumerate(range(self.quantity_count, error.shape[1])):
+            # At a sample that has it, a collocated value is in the system already.
+            usable = np.isfinite(collocated[:, 0, n]) & ~unmet[:, j] & (error[:, j, j] > 1e-9 * own[j, j])
+            gain = error[:, j] * np.divide(1.0, error[:, j, j], out=np.zeros(len(error)), where=usable)[:, None]
+            estimate += np.nan_to_num(collocated[:, :, n] - estimate[:, :, j])[:, :, None] * gain[:, None, :]
+            error -= error[:, j, :, None].copy() * gain[:, None, :]
+        wanted = slice(self.quantity_count)
+        return estimate[:, :, wanted], np.diagonal(error, axis1=1, axis2=2)[:, wanted], unmet[:, wanted]
+
+    def estimates(self, products: Products, drift: Floats, own: Floats, collocated: Floats) -> Estimates:
+        """In the data's own units, from the collocated values [target, secondary variable] in theirs."""
+        scaled = (collocated - self._means[1:][: collocated.shape[1]]) / self.model.scales[1:][: collocated.shape[1]]
+        estimate, variance, unmet = self.solve(products, drift, own, scaled[:, None, :])
+        units, offsets = self._units[: self.quantity_count], self._offsets[: self.quantity_count]
         # At a sample the variance is zero, give or take a rounding error.
-        variance = np.maximum(variance, 0) * scale**2
-        return Estimates(self._means[0] + estimate * scale, variance, np.zeros(len(estimate), np.uint8))
+        estimate, variance = offsets + estimate[:, 0] * units, np.maximum(variance, 0) * units**2
+        blank = np.where(unmet, Blank.DRIFT, np.isnan(scaled).any(axis=1, keepdims=True) * Blank.NOT_COLLOCATED)
+        return Estimates(
+            np.where(unmet, np.nan, estimate).T, np.where(unmet, np.nan, variance).T, blank.T.astype(np.uint8)
+        )
+
+    def in_data_units(self, weights: Floats, variables: Ints) -> Floats:
+        """Weights for the first quantity, as they apply to the values themselves."""
+        return np.asarray(weights * self._units[0] / self.model.scales[variables])
+
+    @property
+    def primary_mean(self) -> float:
+        return float(self._means[0])
 
 
-def _plateau(shape: Shape, points: Floats) -> float:
-    """The constant from which the variogram is taken to give a covariance.
+def _known_means(values: Floats) -> Floats:
+    return np.asarray(np.nansum(values, axis=0) / np.maximum(np.isfinite(values).sum(axis=0), 1))
 
-    The constraints cancel any constant. For a shape without a sill, this one makes the matrix positive
-    definite: twice the bound for a power variogram within a ball.
-    """
+
+def _plateau(shape: Shape, radius: float, dimensions: int) -> float:
+    """Without a sill: twice the least constant that makes a power variogram a covariance within a ball."""
     if shape.is_bounded:
         return 1.0
-    power, dimensions = shape.exponent or 1.0, points.shape[1]
-    radius = float(np.linalg.norm(shape.reduce(points), axis=1).max()) or 1.0
+    power = shape.exponent or 1.0
     bound = math.gamma((dimensions + power) / 2) * math.gamma(1 - power / 2) / math.gamma(dimensions / 2)
     return 2 * bound * math.pow(radius, power)

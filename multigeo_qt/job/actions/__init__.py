@@ -10,7 +10,7 @@ from ..charts import CHARTS
 from ..context import Context, Outcome
 from ..objects import Dataset, DerivedVariable
 from ..state import DATA, JobState
-from . import editing, estimation, export, importing, modelling, objects, variables
+from . import editing, estimation, export, importing, modelling, objects, validation, variables
 
 _ACTIONS: dict[type[steps.Step], Callable[[Any, Context], Outcome]] = {
     steps.ImportTable: importing.import_table,
@@ -40,7 +40,11 @@ _ACTIONS: dict[type[steps.Step], Callable[[Any, Context], Outcome]] = {
     steps.FitModel: modelling.fit_model,
     steps.AdjustModel: modelling.adjust_model,
     steps.Estimate: estimation.estimate,
-    steps.CrossValidate: estimation.cross_validate,
+    steps.KrigingWeights: estimation.kriging_weights,
+    steps.AddColumn: estimation.add_column,
+    steps.Map: objects.make_view,
+    steps.CrossValidate: validation.cross_validate,
+    steps.CompareValidations: objects.make_view,
     steps.Export: export.export,
     steps.ExportJob: export.export_job,
 }

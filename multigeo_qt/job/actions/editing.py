@@ -9,6 +9,7 @@ from ... import steps
 from ...core import projection
 from ...core.errors import MultigeoError, counted, listed
 from ...formats import gis
+from ...formats.gis.crs import WGS84
 from ...formats.reshape import widen
 from ...formats.table import Column
 from ..context import Context, Outcome
@@ -18,8 +19,6 @@ from ..objects.dataset import column_reference
 from ..references import with_column_renamed
 from ..state import DATA
 from .objects import renamed_record
-
-WGS_84 = "EPSG:4326"
 
 
 def set_value(step: steps.SetValue, context: Context) -> Outcome:
@@ -32,6 +31,8 @@ def set_value(step: steps.SetValue, context: Context) -> Outcome:
     text = "" if step.value is None else step.value if isinstance(step.value, str) else f"{step.value:.15g}"
     values = column.values.copy()
     values[step.row - 1] = text if not column.is_numeric else np.nan if step.value is None else step.value
+    if column.name in context.state.names(DerivedVariable):
+        context.notices.append(f"{column.name} is computed: running its step again will replace this correction.")
     summary = f"Set {column.name} in row {step.row} to {text or 'missing'}"
     return context.edit(summary, {DATA: dataset.with_columns(replace(column, values=values))})
 
@@ -100,16 +101,16 @@ def set_coordinates(step: steps.SetCoordinates, context: Context) -> Outcome:
 
 def project(step: steps.Project, context: Context) -> Outcome:
     dataset = context.state.dataset
-    source, (x, y) = dataset.crs or WGS_84, dataset.points[:, :2].T
+    source, (x, y) = dataset.crs or WGS84, dataset.points[:, :2].T
     could_be_degrees = len(dataset.coordinates) > 1 and not ((np.abs(x) > 360).any() or (np.abs(y) > 90).any())
-    if source == WGS_84 and not could_be_degrees:
+    if source == WGS84 and not could_be_degrees:
         raise MultigeoError(
             "These coordinates are not longitudes and latitudes.", "Check x and y, and name their system first.", "crs"
         )
     if not dataset.crs:
         context.notices.append("The coordinates were taken as longitude and latitude on WGS 84.")
     if step.crs is None:
-        lon, lat = (x, y) if source == WGS_84 else gis.project(x, y, source, WGS_84)
+        lon, lat = (x, y) if source == WGS84 else gis.project(x, y, source, WGS84)
         code = projection.utm_zone_epsg(lon[dataset.placed], lat[dataset.placed])
         target, unit, (x, y) = f"EPSG:{code}", "m", projection.to_utm(lon, lat, code)
     else:
@@ -120,6 +121,7 @@ def project(step: steps.Project, context: Context) -> Outcome:
     east, north = (unused_name(name, dataset.data.names.__contains__) for name in ("Easting", "Northing"))
     changed = dataset.with_columns(Column(east, x, unit), Column(north, y, unit))
     changed = replace(changed, coordinates=(east, north, *dataset.coordinates[2:]), crs=target)
+    context.notices.append(f"{east} and {north} are the coordinates now. Later corrections go there.")
     if len(context.state.records) > 1:
         context.notices.append("Grids, polygons, lags and ranges already in the job keep their old coordinates.")
     return context.edit(f"Project to {gis.crs_label(target)}", {DATA: changed})

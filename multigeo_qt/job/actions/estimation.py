@@ -1,131 +1,247 @@
-"""Steps that estimate and cross-validate."""
+"""Steps that estimate, and that look into an estimate."""
 
-from pathlib import Path
+from dataclasses import replace
 
+import msgspec
 import numpy as np
 
 from ... import steps
 from ...core import kriging
 from ...core.arrays import Floats
 from ...core.errors import MultigeoError, counted, listed, suggest
-from ...core.grid import Grid, propose_grid
-from ...core.model import Model
-from ...core.sites import Sites
-from ...formats.tables import find_column, prepare_samples, read_table
-from ..context import Context, Outcome, Samples, named_rows
-from ..objects import EstimateResult, StoredModel, Validation
-from ..objects.dataset import coordinates_of
-from ..objects.estimate import Caption
+from ...core.grid import Grid
+from ...core.kriging import Blank, Quantity
+from ...formats.table import Column
+from ..context import NEW, Context, Outcome
+from ..estimating.problem import Problem, by_variable, method_title, problem_of
+from ..estimating.targets import places_of
+from ..history import Record
+from ..objects import DerivedVariable, EstimateResult, JobObject, NodeWeights, Validation
+from ..objects.estimate import OUTSIDE, Caption
+from ..parsing import to_table, with_input_files
+from ..state import object_reference
+from .variables import add_columns
 
-_BLANK_REASONS = {
-    kriging.Blank.NO_PRIMARY: "no value of {target} lies within the radius. A longer radius would fill them",
-    kriging.Blank.SINGULAR: "their systems are singular. A small nugget would fill them",
+_REASONS = {
+    Blank.TOO_FEW: "left blank: too few values lie within reach. A wider search would fill them",
+    Blank.SINGULAR: "left blank: their systems are singular. A small nugget would fill them",
+    Blank.DRIFT: "left blank: the samples in use cannot determine the drift, being too few, in line, or alike in the "
+    "external drift. More neighbours or a simpler drift would fill them",
+    Blank.NO_DRIFT_VALUE: "left blank: the external drift has no value there",
+    Blank.NO_COORDINATES: "left blank for want of coordinates",
+    Blank.NOT_COLLOCATED: "estimated without a collocated value, which is missing there",
 }
 
 
+def explain_blanks(blank: np.ndarray, noun: str, context: Context) -> None:
+    counts = np.bincount(blank, minlength=len(Blank))
+    context.notices += [f"{counted(int(counts[why]), noun)} {text}." for why, text in _REASONS.items() if counts[why]]
+    if counts[Blank.DRIFT] and not counts[Blank.NO] + counts[Blank.NOT_COLLOCATED]:
+        raise MultigeoError(
+            "The samples cannot determine the drift: they are too few, in line, or alike in the external drift.",
+            "Use a simpler drift, or more samples.",
+            "drift",
+        )
+
+
 def estimate(step: steps.Estimate, context: Context) -> Outcome:
-    model, samples, sites = _problem(step, context)
-    targets = _targets(step, samples, context)
-    neighbourhood = kriging.Neighbourhood(step.neighbours, step.radius)
-    if isinstance(targets, Grid):
-        found = kriging.estimate(model, sites, targets, neighbourhood, context.progress)
-    else:
-        placed = np.flatnonzero(np.isfinite(targets).all(axis=1))
-        found = kriging.Estimates.empty(len(targets))
-        found.put(placed, kriging.estimate(model, sites, targets[placed], neighbourhood, context.progress))
-    _explain_blanks(found, "target", model, context)
-    caption = _caption(_method(model), samples, context)
-    columns = {"estimate": found.estimate, "variance": found.variance}
-    result = EstimateResult(targets, columns, caption, samples.points[np.isfinite(samples.values[:, 0])])
-    where = counted(len(targets), "node" if isinstance(targets, Grid) else "point")
-    return Outcome(f"{caption.title}, at {where}", {step.name: result})
-
-
-def cross_validate(step: steps.CrossValidate, context: Context) -> Outcome:
-    model, samples, sites = _problem(step, context)
-    neighbourhood = kriging.Neighbourhood(step.neighbours, step.radius)
-    found = kriging.cross_validate(model, sites, neighbourhood, step.leave_out == "sample", context.progress)
-    _explain_blanks(found, "sample", model, context)
-    if not np.isfinite(found.estimate).any():
-        raise MultigeoError("No sample has a neighbour within the radius.", "Use a longer radius.", "radius")
-    measured = np.isfinite(samples.values[:, 0])
-    site = sites.site_of_sample[measured]
-    method = _method(model)
-    caption = _caption(f"Cross-validation: {method[0].lower()}{method[1:]}", samples, context)
-    result = Validation(
-        caption,
-        samples.rows[measured],
-        samples.points[measured],
-        samples.values[measured, 0],
-        found.estimate[site],
-        found.variance[site],
-    )
-    return Outcome(caption.title, {step.name: result})
-
-
-def _problem(step: steps.Estimate | steps.CrossValidate, context: Context) -> tuple[Model, Samples, Sites]:
-    """The model and the data of the variables in use, the target first."""
-    model = context.get(step.model, StoredModel, "model").model
-
-    def in_model(name: str, key: str) -> str:
-        name = context.state.dataset.variable(name, key).name
-        if name not in model.variables:
-            raise MultigeoError(f"{name} is not in the model '{step.model}'.", suggest(name, model.variables), key)
-        return name
-
-    target = in_model(step.target, "target")
-    secondary = model.variables if step.secondary is None else [in_model(name, "secondary") for name in step.secondary]
-    samples = context.samples(list(dict.fromkeys([target, *secondary])), "target", step.subset)
-    sites = Sites.gather(samples.points, samples.values)
-    if len(sites.averaged):
-        context.notices.append(f"Samples at the same place were averaged: {named_rows(samples.rows[sites.averaged])}.")
-    return model.select(samples.names), samples, sites
-
-
-def _targets(step: steps.Estimate, samples: Samples, context: Context) -> Grid | Floats:
-    dataset = context.state.dataset
-    if step.on is None:
-        return propose_grid(samples.points)
-    if not isinstance(step.on, steps.Targets):
-        return dataset.points
-    if step.on.grid is not None and step.on.points is None:
-        grid = Grid(step.on.grid.origin, step.on.grid.step, step.on.grid.count)
-        if len(grid.count) != dataset.dimensions:
-            raise MultigeoError(
-                f"The grid has {len(grid.count)} axes, and the samples have {dataset.dimensions}.",
-                f"Give origin, step and count {dataset.dimensions} numbers each.",
-                "on",
+    problem = problem_of(step, context)
+    what, quantities = _quantities(step, problem, context)
+    places, sites = places_of(step, problem, context), problem.data.sites
+    if step.lowest is not None and step.highest is not None and step.lowest >= step.highest:
+        raise MultigeoError("The lowest bound is not below the highest.", "Swap them.", "highest")
+    with problem.naming_close_samples():
+        if places.polygons:
+            found = kriging.estimate_areas(
+                problem.model, sites, places.targets, problem.estimator, quantities, context.progress
             )
-        return grid
-    if step.on.points is None or step.on.grid is not None:
-        raise MultigeoError("'on' must name one set of targets.", "Give it either 'grid' or 'points'.", "on")
-    path = Path(step.on.points)
-    try:
-        reading = read_table(path)
-        names = tuple(find_column(reading.table, name, "on").name for name in dataset.coordinates)
-        axes = dict(zip("xyz", (*names, "", ""), strict=False))
-        table = prepare_samples(reading, x=axes["x"], y=axes["y"], z=axes["z"], below_limit="missing").table
-    except MultigeoError as error:
-        remedy = f"{error.remedy} The points need the columns {listed(dataset.coordinates)}."
-        raise MultigeoError(f"In {path.name}: {error.cause}", remedy, "on") from error
-    points = coordinates_of(table, names)
-    if len(unplaced := np.flatnonzero(~np.isfinite(points).all(axis=1))):
-        context.notices.append(f"Left blank for want of coordinates in {path.name}: {named_rows(unplaced)}.")
-    return points
+        else:
+            found = kriging.estimate(
+                problem.model, sites, places.targets[0], problem.estimator, quantities, context.progress
+            )
+        facts = _drift_facts(problem, context)
+    noun = (
+        "polygon"
+        if places.polygons
+        else "block"
+        if step.block
+        else "node"
+        if isinstance(places.where, Grid)
+        else "point"
+    )
+    explain_blanks(found.blank[0], noun, context)
+    if (found.blank[0] == Blank.MASKED).all():
+        raise MultigeoError(
+            "The mask leaves no target.", "Check the kept side of the polygons, and the distance.", "within"
+        )
+
+    columns = {"estimate": found.estimate[0], "variance": found.variance[0]}
+    for n, name in enumerate(problem.model.variables[1 : len(quantities)], 1):
+        columns |= {f"{name} estimate": found.estimate[n], f"{name} variance": found.variance[n]}
+        explain_blanks(found.blank[n], f"{name} {noun}", context)
+    facts = _apply_bounds(step, columns, noun, context) | facts
+    same_unit = len({column.unit for column in problem.columns if column.name in (step.combination or ())}) <= 1
+    caption = Caption(
+        method_title(step, problem, what) + (", on blocks" if step.block else ""),
+        what,
+        problem.columns[0].unit if same_unit and not step.factor else "",
+        context.state.dataset.axis_labels,
+        centred=step.factor is not None or not step.with_mean,
+    )
+    measured = problem.data.points[np.isfinite(problem.data.values[:, 0])]
+    result = EstimateResult(places.where, columns, caption, measured, facts, places.polygons)
+    summary = f"{caption.title}, at {counted(len(places.where), noun)}"
+    if step.on != "samples":
+        return Outcome(summary, {step.name: result})
+    return _with_new_columns(summary, step.name, replace(result, numbering=context.state.dataset.numbering), context)
 
 
-def _method(model: Model) -> str:
-    target, *secondary = (" ".join(name.split()) for name in model.variables)
-    if secondary:
-        return f"Ordinary cokriging of {target} with {listed(secondary, 8)}"
-    return f"Ordinary kriging of {target}"
+def add_column(step: steps.AddColumn, context: Context) -> Outcome:
+    dataset, source = context.state.dataset, context.get(step.what, JobObject, "what")
+    if not isinstance(source, Validation | EstimateResult) or source.numbering != dataset.numbering:
+        raise MultigeoError(
+            f"'{step.what}' is not at the rows of this table.",
+            "Choose a cross-validation of it, or an estimate at the samples.",
+            "what",
+        )
+    if step.column not in source.columns:
+        raise MultigeoError(f"It has no column '{step.column}'.", suggest(step.column, source.columns), "column")
+    values, found = np.full(dataset.data.row_count, np.nan), source.columns[step.column]
+    values[source.rows if isinstance(source, Validation) else slice(len(found))] = found
+    return add_columns(f"Add the {step.column} of '{step.what}'", [Column(step.name, values)], context)
 
 
-def _caption(title: str, samples: Samples, context: Context) -> Caption:
-    return Caption(title, samples.columns[0].name, samples.columns[0].unit, context.state.dataset.axis_labels)
+def kriging_weights(step: steps.KrigingWeights, context: Context) -> Outcome:
+    state = context.state
+    result = context.get(step.what, EstimateResult, "what")
+    if state.is_out_of_date(step.what):
+        raise MultigeoError(f"'{step.what}' is out of date.", "Run it again to see its weights.", "what")
+    made_by = with_input_files(state.records[step.what].step, lambda file: str(state.folder / file))
+    assert isinstance(made_by, steps.Estimate)
+    quiet = Context(state, context.progress, context.renderer)
+    problem = problem_of(made_by, quiet)
+    places, index = places_of(made_by, problem, quiet), result.nearest_target(np.array(step.at))
+    targets, tile = (
+        (places.targets[index], slice(1)) if places.polygons else (places.targets[0], slice(index, index + 1))
+    )
+    point, value = targets.places[tile], result.columns["estimate"][index]
+    if np.isnan(value):
+        raise MultigeoError("There is no estimate at that place.", "Choose one that is not blank.", "at")
+    covariates = targets.covariates(tile, point) if targets.covariates else np.zeros((1, 0))
+    sites, quantity = problem.data.sites, _quantities(made_by, problem, quiet)[1][0]
+    site, variable, weights = kriging.weights_at(
+        problem.model,
+        sites,
+        point,
+        covariates,
+        targets.support,
+        problem.estimator,
+        quantity,
+        whole=bool(places.polygons),
+    )
+    rows = np.full(sites.values.shape, -1)
+    for n, known in enumerate(np.isfinite(problem.data.values).T):
+        rows[sites.site_of_sample[known][::-1], n] = problem.data.rows[known][::-1]
+    collocated, values = site < 0, sites.values[site, variable]
+    values[collocated] = covariates[0, len(problem.external) :][: collocated.sum()]
+    found = NodeWeights(
+        problem.model.variables,
+        {"Estimate": float(value), "Variance": float(result.columns["variance"][index])},
+        point[0],
+        np.where(collocated[:, None], point, sites.points[site] + sites.centre),
+        np.where(collocated, -1, rows[site, variable]),
+        variable,
+        values,
+        weights,
+    )
+    return Outcome(f"Weights of '{step.what}' at {listed([f'{at:.6g}' for at in point[0]])}", {step.name: found})
 
 
-def _explain_blanks(found: kriging.Estimates, noun: str, model: Model, context: Context) -> None:
-    for blank, reason in _BLANK_REASONS.items():
-        if count := int((found.blank == blank).sum()):
-            context.notices.append(f"{counted(count, noun)} left blank: {reason.format(target=model.variables[0])}.")
+def _quantities(step: steps.Estimate, problem: Problem, context: Context) -> tuple[str, list[Quantity]]:
+    """What is estimated, in words and as the core takes it."""
+    model, what = problem.model, problem.model.variables[0]
+    is_part = step.components is not None or not step.with_mean
+    if (step.factor is not None) + (step.combination is not None) + step.all_variables > 1 or (step.factor and is_part):
+        raise MultigeoError(
+            "Several things are asked for at once.",
+            "Ask for one of a factor, components, a combination and all variables.",
+        )
+    if step.collocated and (step.combination or step.all_variables):
+        raise MultigeoError(
+            "Collocated cokriging estimates the primary variable alone.", "Use full cokriging.", "collocated"
+        )
+    if step.factor is not None:
+        whole, (k, number, normed) = problem.whole_model, msgspec.structs.astuple(step.factor)
+        factor = Quantity.factor(whole, k, number, normed).select(
+            [whole.variables.index(name) for name in model.variables]
+        )
+        return f"factor {number} of {whole.structure_name(k)}", [factor]
+    rows = np.eye(len(model.variables))[: None if step.all_variables else 1]
+    if step.combination is not None:
+        terms = by_variable(step.combination, "combination", context)
+        if not any(terms.values()):
+            raise MultigeoError("Every coefficient is zero.", "Give at least one another value.", "combination")
+        rows = np.array([[terms.get(name, 0.0) for name in model.variables]])
+        signed = (
+            f"{'−' if a < 0 else '+'} {'' if abs(a) == 1 else f'{abs(a):g} '}{name}" for name, a in terms.items() if a
+        )
+        what = " ".join(signed).removeprefix("+ ")
+    if is_part:
+        kept = range(len(model.shapes)) if step.components is None else sorted(set(step.components))
+        parts = ["mean"] * step.with_mean + [f"structure{'s' * (len(kept) > 1)} {listed(list(kept))}"] * bool(kept)
+        what += f" ({' and '.join(parts)})"
+    return what, [Quantity.of(model, row, step.components, step.with_mean) for row in rows]
+
+
+def _drift_facts(problem: Problem, context: Context) -> dict[str, float]:
+    if not problem.estimator.drift and not problem.external:
+        return {}
+    found = kriging.drift_coefficients(problem.model, problem.data.sites, problem.estimator)
+    if found is None:
+        context.notices.append("The samples do not determine every term of the drift, so no coefficients are shown.")
+        return {}
+    origin, monomials, coefficients, errors = found
+    terms = ["·".join("xyz"[axis] for axis in axes) or "constant" for axes in monomials]
+    facts = {}
+    for term, coefficient, error in zip([*terms, *problem.external], coefficients, errors, strict=True):
+        facts[f"Drift: {term}"] = float(coefficient)
+        if term in problem.external:
+            facts[f"Standard error: {term}"] = float(error)
+    origins = {f"{axis} counts from": float(at) for axis, at in zip("xyz", origin, strict=False)}
+    return facts | (origins if problem.estimator.drift else {})
+
+
+def _apply_bounds(step: steps.Estimate, columns: dict[str, Floats], noun: str, context: Context) -> dict[str, float]:
+    if step.lowest is None and step.highest is None:
+        if step.clip:
+            raise MultigeoError("There are no bounds to clip to.", "Give 'lowest' or 'highest'.", "clip")
+        return {}
+    estimate, facts = columns["estimate"], {}
+    outside = columns[OUTSIDE] = 0 * np.abs(estimate)
+    for bound, side, word in ((step.lowest, -1, "below"), (step.highest, 1, "above")):
+        if bound is not None:
+            beyond = side * (estimate - bound) > 0
+            outside[beyond], facts[f"{word.capitalize()} {bound:g}"] = side, float(beyond.sum())
+            if beyond.any():
+                done = "Clipped; their variances are unchanged" if step.clip else "Not clipped"
+                context.notices.append(f"{counted(int(beyond.sum()), noun)} estimated {word} {bound:g}. {done}.")
+            if step.clip:
+                estimate[beyond] = bound
+    return facts
+
+
+def _with_new_columns(summary: str, name: str, result: EstimateResult, context: Context) -> Outcome:
+    """Each column is made from the estimate, as if by add_column, so that it follows when that is run again."""
+    sources = {f"{name} {column}": column for column in result.columns if column != OUTSIDE}
+    outcome = add_columns(summary, [Column(new, result.columns[column]) for new, column in sources.items()], context)
+    records = [
+        Record(
+            name=new,
+            kind=DerivedVariable.kind,
+            version=NEW,
+            made_by=to_table(steps.AddColumn(name=new, what=name, column=column)),
+            inputs={object_reference(name): str(NEW)},
+        )
+        for new, column in sources.items()
+    ]
+    return replace(outcome, made=outcome.made | {name: result}, records=(*outcome.records, *records))

@@ -17,9 +17,9 @@ from ..archive import pack
 from ..context import Context, Outcome
 from ..exports import export_path
 from ..objects import Dataset, JobObject, MapObject, StoredModel, StoredPolygons, StoredSubset, Validation
+from ..objects.dataset import column_reference
 from ..objects.model import definition_of
 from ..parsing import to_table
-from ..state import JobState
 from ..toml_text import toml_lines
 
 MAX_PIXELS = 100_000_000
@@ -53,10 +53,6 @@ def formats_of(item: JobObject) -> dict[str, tuple[str, ...]]:
     return found | {name: (name,) for name in PICTURE_FORMATS}
 
 
-def figure_of(item: JobObject, state: JobState, column: str | None = None, level: int | None = None) -> Figure:
-    return item.figure(state, column, level) if isinstance(item, MapObject) else item.figure(state)
-
-
 def export(step: steps.Export, context: Context) -> Outcome:
     state = context.state
     item = context.get(state.record(step.what, "what").name, JobObject, "what")
@@ -64,14 +60,18 @@ def export(step: steps.Export, context: Context) -> Outcome:
     kind = _format(step, item, path)
     if not isinstance(item, MapObject) and (step.column or step.level):
         raise MultigeoError("Only grids and estimates have columns and levels to pick.", "Leave them out.", "column")
+    if step.plot is not None and not isinstance(item, Validation):
+        raise MultigeoError("Only a cross-validation has several plots.", "Leave 'plot' out.", "plot")
     if step.subset is not None:
         if not isinstance(item, Dataset):
             raise MultigeoError("Only the table can be cut to a subset.", "Leave the subset out.", "subset")
         item = context.get(step.subset, StoredSubset, "subset")
 
+    if isinstance(item, Dataset | StoredSubset):
+        context.depend_on(*map(column_reference, state.dataset.data.names))  # which says if any is out of date
     files: Files
     if kind in PICTURE_FORMATS:
-        files = {path: _picture_writer(step, figure_of(item, state, step.column, step.level), kind, context)}
+        files = {path: _picture_writer(step, item.figure(state, step.plot or step.column, step.level), kind, context)}
     elif kind in TABLE_FORMATS:
         files = {path: lambda draft: context.notices.extend(write_table(item.table(state), draft, kind))}
     elif isinstance(item, StoredModel):

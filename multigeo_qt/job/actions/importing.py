@@ -1,6 +1,7 @@
 """Steps that bring tables, grids and polygons into the job."""
 
-from dataclasses import dataclass, replace
+import contextlib
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,11 +11,14 @@ from ...core.arrays import Floats
 from ...core.errors import MultigeoError, counted
 from ...core.polygons import Polygon
 from ...formats import gis
+from ...formats.gis.crs import WGS84
 from ...formats.grids import read_grid
 from ...formats.polygons import read_polygons
 from ...formats.reshape import join
+from ...formats.sources import Source, read_source
 from ...formats.table import Table
-from ...formats.tables import Layout, Reading, find_column, prepare_samples, read_table
+from ...formats.tables import Layout, find_column, prepare_samples
+from ...formats.tables.names import folded
 from ...steps.files import FromTableFile
 from ..context import Context, Outcome
 from ..objects import Dataset, ImportedGrid, StoredPolygons
@@ -26,23 +30,8 @@ DEGREES = (
 )
 
 
-@dataclass(frozen=True, eq=False)
-class Source:
-    """A file of samples as it stands."""
-
-    reading: Reading
-    crs: str = ""
-
-
 def layout_of(step: FromTableFile) -> Layout:
     return Layout(step.encoding, step.separator, step.decimal, step.sheet, step.header_row)
-
-
-def read_source(path: Path, layout: Layout) -> Source:
-    if not gis.is_gis_file(path):
-        return Source(read_table(path, layout))
-    table, crs, notices = gis.read_points(path)
-    return Source(Reading(table, "GIS points", np.arange(1, table.row_count + 1), notices=tuple(notices)), crs)
 
 
 def dataset_of(step: FromTableFile, source: Source) -> tuple[Dataset, list[str]]:
@@ -52,23 +41,43 @@ def dataset_of(step: FromTableFile, source: Source) -> tuple[Dataset, list[str]]
     units = {find_column(samples.table, name, "units").name: unit for name, unit in (step.units or {}).items()}
     columns = tuple(replace(column, unit=units.get(column.name, column.unit)) for column in samples.table.columns)
     dataset = Dataset.of_new_table(replace(samples.table, columns=columns), samples.coordinates, source.crs)
-    return dataset, [*samples.notices, *([DEGREES] if dataset.is_in_degrees else [])]
+    warned = dataset.is_in_degrees and isinstance(step, steps.ImportTable)
+    return dataset, [*samples.notices, *([DEGREES] if warned else [])]
 
 
 def import_table(step: steps.ImportTable, context: Context) -> Outcome:
     path = Path(step.file)
     dataset, notices = dataset_of(step, read_source(path, layout_of(step)))
     context.notices += notices
+    with contextlib.suppress(MultigeoError):  # there may be no earlier table, or a damaged one
+        earlier = context.state.dataset
+        if earlier.crs and not dataset.crs:
+            kept = earlier.coordinates == dataset.coordinates
+            dataset = replace(dataset, crs=earlier.crs if kept else "")
+            context.notices.append(f"The system {gis.crs_label(earlier.crs)} is {'kept' if kept else 'dropped'}.")
     summary = f"Import {counted(dataset.data.row_count, 'row')} from {path.name}"
     return Outcome(summary, {DATA: replace(dataset, credit=step.credit)})
 
 
 def joined(dataset: Dataset, other: Dataset, tolerance: float) -> tuple[Dataset, list[str]]:
-    table, notices = other.data, []
-    if dataset.crs and other.crs and other.crs != dataset.crs:
-        table = _with_coordinates(other, *gis.project(other.points[:, 0], other.points[:, 1], other.crs, dataset.crs))
-        notices.append(f"The new samples were projected to {gis.crs_label(dataset.crs)}.")
-    table, remarks = join(dataset.data, dataset.coordinates, table, other.coordinates, tolerance)
+    table, coordinates, notices = other.data, other.coordinates, []
+    source = other.crs or (WGS84 if other.is_in_degrees else dataset.crs)
+    if dataset.crs and source != dataset.crs:
+        x, y = gis.project(other.points[:, 0], other.points[:, 1], source, dataset.crs)
+        moved = [
+            replace(dataset.data[name], values=axis) for name, axis in zip(dataset.coordinates, (x, y), strict=False)
+        ]
+        table, coordinates = other.with_columns(*moved).data, (*dataset.coordinates[:2], *coordinates[2:])
+        notices.append(f"The new samples were projected from {gis.crs_label(source)} to {gis.crs_label(dataset.crs)}.")
+    spellings = {folded(name): name for name in dataset.data.names if name not in (*table.names, *dataset.coordinates)}
+    same = {
+        name: spellings.pop(folded(name))
+        for name in table.names
+        if folded(name) in spellings and name not in (*coordinates, *dataset.data.names)
+    }
+    notices += [f"'{name}' was taken for the job's '{known}'." for name, known in same.items()]
+    table = Table(tuple(replace(column, name=same.get(column.name, column.name)) for column in table.columns))
+    table, remarks = join(dataset.data, dataset.coordinates, table, coordinates, tolerance)
     return replace(dataset, data=table), [*notices, *remarks]
 
 
@@ -114,11 +123,6 @@ def define_polygon(step: steps.DefinePolygon, context: Context) -> Outcome:
 def keep_side(step: steps.KeepSide, context: Context) -> Outcome:
     stored = context.state.get(step.polygons, StoredPolygons, "polygons")
     return context.edit(f"Keep the {step.keep} of '{step.polygons}'", {step.polygons: replace(stored, keep=step.keep)})
-
-
-def _with_coordinates(dataset: Dataset, x: Floats, y: Floats) -> Table:
-    moved = dict(zip(dataset.coordinates, (x, y), strict=False))
-    return Table(tuple(replace(each, values=moved.get(each.name, each.values)) for each in dataset.data.columns))
 
 
 def _check_overlap(corners: Floats, what: str, context: Context) -> None:

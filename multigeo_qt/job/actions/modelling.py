@@ -11,6 +11,7 @@ from ...core.errors import MultigeoError, listed, suggest
 from ...core.fit_sills import DEFAULT_WEIGHTS, SillFitter
 from ...core.model import Model
 from ...core.shapes import Shape
+from ...core.sills import standardized
 from ...core.variograms import (
     ExperimentalVariograms,
     LagClasses,
@@ -58,7 +59,13 @@ def variograms(step: steps.Variograms, context: Context) -> Outcome:
 
 def define_model(step: steps.DefineModel, context: Context) -> Outcome:
     names = tuple(column.name for column in context.variables(step.variables, "variables"))
-    model = build_model(names, step.structures)
+    model = build_model(names, step.structures, step.repair)
+    for k, structure in enumerate(step.structures):
+        if (change := np.abs(standardized(model.sills[k] - np.array(structure.sills), model.scales)).max()) > 0:
+            context.notices.append(
+                f"The sills of {model.structure_name(k)} were replaced by the nearest valid ones, "
+                f"which differ by up to {change:.2%} of the total sill."
+            )
     for shape in model.shapes:
         shape.check_dimensions(context.state.dataset.dimensions)
     shown = None if step.variograms is None else context.state.get(step.variograms, StoredVariograms, "variograms")
@@ -128,9 +135,11 @@ def adjusted(stored: StoredModel, step: steps.AdjustModel) -> Model:
 
 
 def describe(model: Model) -> str:
-    return " + ".join(
-        " ".join([shape.type, "/".join(f"{length:.4g}" for length in shape.ranges)]).strip() for shape in model.shapes
-    )
+    return " + ".join(map(describe_shape, model.shapes))
+
+
+def describe_shape(shape: Shape) -> str:
+    return " ".join([shape.type, "/".join(f"{length:.4g}" for length in shape.ranges)]).strip()
 
 
 def _pair(model: Model, step: steps.AdjustModel) -> tuple[int, int]:

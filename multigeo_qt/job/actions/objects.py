@@ -48,7 +48,7 @@ def delete(step: steps.Delete, context: Context) -> Outcome:
     return Outcome(f"Delete '{name}'", removed=(name,))
 
 
-def make_view(step: ViewStep, context: Context) -> Outcome:
+def make_view(step: ViewStep | steps.Map | steps.CompareValidations, context: Context) -> Outcome:
     view = View(step)
     return Outcome(view.figure(context.state).title, {step.name: view})
 
@@ -57,6 +57,11 @@ def subset(step: steps.Subset, context: Context) -> Outcome:
     members = chosen_rows(step, context)
     if not members.any():
         raise MultigeoError("No sample is in this subset.", "Widen the choice.")
+    earlier = context.state.records.get(step.name)
+    if step.rows is not None and earlier and earlier.inputs.get(NUMBERING) != context.state.dataset.numbering:
+        context.notices.append(
+            "These row numbers are now taken in another table: check that they mean the same samples."
+        )
     stored = StoredSubset(np.flatnonzero(members), context.state.dataset.numbering)
     return Outcome(f"Subset '{step.name}': {members.sum():,} of {len(members):,} samples", {step.name: stored})
 

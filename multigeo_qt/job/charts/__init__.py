@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from ... import steps
 from ...steps.views import ViewStep
-from . import distributions, maps, network, relations
+from . import distributions, maps, network, relations, results
 from .base import Chart, Rows
 
 if TYPE_CHECKING:
@@ -28,5 +28,9 @@ CHARTS: dict[type[steps.Step], Callable[[Any, Rows], Chart]] = {
 
 
 def chart(step: steps.Step, state: "JobState") -> Chart:
+    if isinstance(step, steps.Map):
+        return results.result_map(step, state)
+    if isinstance(step, steps.CompareValidations):
+        return results.compare_validations(step, state)
     assert isinstance(step, ViewStep)
     return CHARTS[type(step)](step, Rows.of_step(step, state))

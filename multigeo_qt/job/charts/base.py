@@ -1,6 +1,6 @@
 """What the charts share: the rows in view, their weights, and categories."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 class Chart(NamedTuple):
     figure: Figure
-    table: Table
+    table: Table | Callable[[], Table]  # a large one is made only when it is asked for
 
 
 class Values(NamedTuple):
@@ -85,6 +85,9 @@ class Rows:
 def colour_scale(label: str, values: Floats, palette: str = "viridis") -> ColourScale:
     known = values[np.isfinite(values)]
     low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 1.0)
+    if palette == "diverging":
+        high = max(-low, high) or 1.0
+        low = -high
     pad = (0.05 * abs(high) or 0.5) if high - low <= 1e-9 * abs(high) else 0.0
     return ColourScale(label, low - pad, high + pad, palette)
 

@@ -17,10 +17,8 @@ MOST_BOXES = 40
 def histogram_panel(column: Column, found: Values, bins: int | None, weighted: bool = False) -> tuple[Panel, Table]:
     values = found.values[:, 0]
     edges = histogram_edges(values, bins)
-    members = np.clip(np.searchsorted(edges, values, side="right") - 1, 0, len(edges) - 2)
-    counts = np.bincount(members, found.weights, len(edges) - 1).astype(float)
-    bars = Bars(edges, counts, found.rows, members, found.weights)
-    table = Table((Column("from", edges[:-1]), Column("to", edges[1:]), Column("count", counts)))
+    bars = Bars.of(edges, values, found.rows, found.weights)
+    table = Table((Column("from", edges[:-1]), Column("to", edges[1:]), Column("count", bars.heights)))
     return Panel("", column.label, "Weighted samples" if weighted else "Samples", (bars,)), table
 
 
@@ -85,7 +83,7 @@ def box_plot(step: steps.BoxPlot, view: Rows) -> Chart:
         Boxes(np.array([list(each.values())[1:] for each in records])),
     )
     panel = Panel("", by.label if by else "", column.label, layers, x_categories=tuple(labels))
-    figure = PanelFigure(view.title(column.label + (f" by {by.name}" if by else "")), (panel,))
+    figure = PanelFigure(view.title(f"Box plot of {column.label}" + (f" by {by.name}" if by else "")), (panel,))
     return Chart(figure, records_table(text_column("category", labels), records))
 
 

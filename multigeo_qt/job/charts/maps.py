@@ -68,7 +68,7 @@ def sample_map(step: steps.SampleMap, view: Rows) -> Chart:
             names, codes = categories(column)
             layers = _by_category(dataset, rows, names, codes[rows])
         if len(absent):
-            layers.insert(0, points_at(dataset, absent, "Not measured", hollow=True))
+            layers.insert(0, points_at(dataset, absent, "No value", hollow=True))
         title = f"{column.label} at {len(rows):,} samples"
     if size_by is not None:
         sizes = _sizes(size_by.values, view.placed)

@@ -10,6 +10,7 @@ from .subset import StoredSubset
 from .validation import Validation
 from .variograms import StoredVariograms
 from .view import DerivedVariable, View
+from .weights import NodeWeights
 
 __all__ = [
     "KINDS",
@@ -19,6 +20,7 @@ __all__ = [
     "ImportedGrid",
     "JobObject",
     "MapObject",
+    "NodeWeights",
     "StoredModel",
     "StoredPolygons",
     "StoredSubset",
@@ -41,5 +43,6 @@ KINDS: dict[str, type[JobObject]] = {
         StoredModel,
         EstimateResult,
         Validation,
+        NodeWeights,
     )
 }

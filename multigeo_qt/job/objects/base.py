@@ -32,12 +32,16 @@ class JobObject:
         """The numbers, as they are exported."""
         raise NotImplementedError
 
-    def figure(self, state: "JobState") -> Figure:
+    def figure(self, state: "JobState", variant: str | None = None, level: int | None = None) -> Figure:
         raise NotImplementedError
 
     @property
     def grid(self) -> Grid | None:
         return None
+
+    def variants(self) -> dict[str | None, str]:
+        """The figures that it can be drawn as, with their titles, if there are several."""
+        return {}
 
     def parts(self) -> dict[str, str]:
         """The versions of the parts that a step can depend on by themselves."""

@@ -143,7 +143,7 @@ class Dataset(JobObject):
     def table(self, state: "JobState") -> Table:
         return self.data
 
-    def figure(self, state: "JobState") -> Figure:
+    def figure(self, state: "JobState", variant: str | None = None, level: int | None = None) -> Figure:
         return plain_map(self)
 
 

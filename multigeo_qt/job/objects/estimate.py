@@ -1,6 +1,6 @@
-"""Estimates and their variances, on a grid or at points."""
+"""Estimates and their variances: on a grid, at points, or over polygons."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Self
 
 import msgspec
@@ -8,13 +8,19 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.grid import Grid
-from ...figures import Layer, Panel, PanelFigure, Points, Raster
+from ...core.polygons import Polygon, polygon_index
+from ...figures import Area, ColourScale, Layer, PanelFigure
+from ...formats.table import Column, Table
 from ..box import Box
-from ..charts.base import colour_scale
+from ..charts.base import colour_scale, text_column
 from .maps import MapObject
+from .polygons import StoredPolygons
 
 if TYPE_CHECKING:
     from ..state import JobState
+
+DEVIATION = "deviation"
+OUTSIDE = "outside"  # -1 below the user's bounds, 1 above them
 
 
 class Caption(msgspec.Struct, frozen=True):
@@ -24,6 +30,7 @@ class Caption(msgspec.Struct, frozen=True):
     variable: str
     unit: str
     axes: tuple[str, ...]
+    centred: bool = False  # its values vary around zero
 
     def label(self, word: str, squared: bool = False) -> str:
         unit = (f"({self.unit})²" if squared else f"({self.unit})") if self.unit else ""
@@ -34,6 +41,9 @@ class _About(msgspec.Struct):
     caption: Caption
     columns: tuple[str, ...]
     grid: Grid | None = None
+    facts: dict[str, float] = {}
+    over_polygons: bool = False
+    numbering: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,43 +53,80 @@ class EstimateResult(MapObject):
 
     caption: Caption
     samples: Floats  # where the estimated variable was measured
+    facts: dict[str, float] = field(default_factory=dict)
+    polygons: tuple[Polygon, ...] = ()
+    numbering: str = ""  # of the table, when the targets are its rows
 
     def save(self, box: Box) -> None:
-        box.write_about(_About(self.caption, tuple(self.columns), self.grid))
+        box.write_about(
+            _About(self.caption, tuple(self.columns), self.grid, self.facts, bool(self.polygons), self.numbering)
+        )
         box.write_array("samples", self.samples)
         if not isinstance(self.targets, Grid):
             box.write_array("targets", self.targets)
+        if self.polygons:
+            StoredPolygons(self.polygons, "inside").save(box)
         self.save_columns(box)
 
     @classmethod
     def load(cls, box: Box) -> Self:
         about = box.read_about(_About)
         targets = box.read_array("targets") if about.grid is None else about.grid
-        return cls(targets, cls.load_columns(box, about.columns), about.caption, box.read_array("samples"))
+        polygons = StoredPolygons.load(box).polygons if about.over_polygons else ()
+        columns = cls.load_columns(box, about.columns)
+        return cls(targets, columns, about.caption, box.read_array("samples"), about.facts, polygons, about.numbering)
 
-    def figure(self, state: "JobState", column: str | None = None, level: int | None = None) -> PanelFigure:
-        index, names = self.level_index(level), [column] if column else ["estimate", "variance"]
-        panels = tuple(self._panel(name, index) for name in names)
-        return PanelFigure(self.caption.title + self.level_text(index), panels)
+    def column_titles(self) -> dict[str, str]:
+        titles = {"estimate": "Estimate", "variance": "Variance", DEVIATION: "Standard deviation"}
+        return titles | {name: name for name in self.columns if name not in (*titles, OUTSIDE)}
 
-    def _panel(self, name: str, level: int) -> Panel:
-        values, is_variance = self.column(name), name == "variance"
-        samples = Points(self.samples[:, 0], self.samples[:, 1], style="dot")
-        layers: tuple[Layer, ...]
+    def variants(self) -> dict[str | None, str]:
+        return {None: "Estimate and variance"} | self.column_titles()
+
+    def column(self, name: str | None) -> Floats:
+        return np.sqrt(self.columns["variance"]) if name == DEVIATION else super().column(name)
+
+    def nearest_target(self, point: Floats) -> int:
+        if self.polygons and (inside := polygon_index(self.polygons, point[None, :2])[0]) >= 0:
+            return int(inside)
         if isinstance(self.targets, Grid):
-            layers = Raster(self.targets.plan, self.targets.layer(values, level)), samples
-        else:
-            layers = samples, Points(self.targets[:, 0], self.targets[:, 1], values)
-        label = self.caption.label("Variance of" if is_variance else "", squared=is_variance)
-        # Exact zeros at the samples would squeeze the rest of a variance map into one colour.
-        shown = values[values > 1e-9 * np.nanmax(values, initial=0)] if is_variance else values
-        colours = colour_scale(label, shown, "magma" if is_variance else "viridis")
-        return Panel(
-            name.capitalize(),
-            self.caption.axes[0],
-            self.caption.axes[1],
-            layers,
-            colours,
-            equal_scale=True,
-            is_map=True,
-        )
+            grid = self.targets
+            place = [round((at - grid.origin[n]) / grid.step[n]) for n, at in enumerate(point[: len(grid.count)])]
+            place += [self.level_index(None)] * (len(grid.count) - len(place))
+            return int(np.ravel_multi_index(tuple(np.clip(place, 0, np.array(grid.count) - 1)), grid.count, order="F"))
+        return int(np.nanargmin(np.linalg.norm(self.targets[:, : len(point)] - point[: self.targets.shape[1]], axis=1)))
+
+    def table(self, state: "JobState") -> Table:
+        table = super().table(state)
+        if not self.polygons:
+            return table
+        areas = Column("area", np.array([polygon.area for polygon in self.polygons]))
+        return Table((*table.columns, areas, text_column("polygon", [polygon.name for polygon in self.polygons])))
+
+    def figure(self, state: "JobState", variant: str | None = None, level: int | None = None) -> PanelFigure:
+        index, names = self.level_index(level), [variant] if variant else ["estimate", "variance"]
+        panels = tuple(self.panel(state, name, index) for name in names)
+        return PanelFigure(self.caption.title + self.level_text(index), panels, self.facts)
+
+    def colours(self, name: str) -> ColourScale:
+        values = self.column(name)
+        label = {
+            "estimate": self.caption.label(""),
+            "variance": self.caption.label("Variance of", True),
+            DEVIATION: self.caption.label("Deviation of"),
+        }.get(name, name)
+        if name.endswith(("variance", DEVIATION)):
+            # Exact zeros at the samples would squeeze the rest of the map into one colour.
+            return colour_scale(label, values[values > 1e-6 * np.nanmax(values, initial=0)], "magma")
+        return colour_scale(label, values, "diverging" if self.caption.centred else "viridis")
+
+    def layers(self, values: Floats, level: int, name: str = "") -> list[Layer]:
+        if self.polygons:
+            return [Area(self.polygons, values=values), StoredPolygons(self.polygons, "inside").outline()]
+        layers = super().layers(values, level)
+        if name == "estimate" and OUTSIDE in self.columns and (outside := np.abs(self.columns[OUTSIDE]) > 0).any():
+            layers += self.marks(outside, level, "Outside the bounds")
+        return layers
+
+    def sample_points(self, state: "JobState") -> Floats:
+        return self.samples

@@ -1,17 +1,19 @@
 """Columns of values on a grid or at points: what estimates and imported grids share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Self
 
 import msgspec
+import numpy as np
 
-from ...core.arrays import Floats
+from ...core.arrays import Bools, Floats
 from ...core.errors import MultigeoError, suggest
 from ...core.grid import Grid
-from ...figures import Panel, PanelFigure, Points, Raster
+from ...figures import ColourScale, Layer, Panel, PanelFigure, Points, Raster
 from ...formats.table import Column, Table
 from ..box import Box
 from ..charts.base import colour_scale
+from ..charts.maps import map_panel
 from .base import JobObject
 
 if TYPE_CHECKING:
@@ -65,8 +67,41 @@ class MapObject(JobObject):
         coordinates = coordinate_columns(self.targets[:])
         return Table((*coordinates, *(Column(name, values) for name, values in self.columns.items())))
 
-    def figure(self, state: "JobState", column: str | None = None, level: int | None = None) -> PanelFigure:
-        raise NotImplementedError
+    def column_titles(self) -> dict[str, str]:
+        return {name: name for name in self.columns}
+
+    def variants(self) -> dict[str | None, str]:
+        return dict(self.column_titles().items())
+
+    def colours(self, name: str) -> ColourScale:
+        return colour_scale(name, self.column(name))
+
+    def layers(self, values: Floats, level: int, name: str = "") -> list[Layer]:
+        """Some values at the targets. `name` is their column, if they are one."""
+        if isinstance(self.targets, Grid):
+            return [Raster(self.targets.plan, self.targets.layer(values, level))]
+        return [Points(self.targets[:, 0], self.targets[:, 1], values)]
+
+    def marks(self, marked: Bools, level: int, label: str) -> list[Layer]:
+        if isinstance(self.targets, Grid):
+            return [Raster(self.targets.plan, self.targets.layer(marked, level), label)]
+        return [Points(self.targets[marked, 0], self.targets[marked, 1], style="cross", label=label)]
+
+    def sample_points(self, state: "JobState") -> Floats:
+        return state.dataset.points
+
+    def dots(self, state: "JobState", level: int) -> Points:
+        """The samples; on one of several levels, those nearest to it."""
+        points, grid = self.sample_points(state), self.grid
+        if grid is not None and self.levels > 1 and points.shape[1] == 3:
+            points = points[
+                np.clip(np.rint((points[:, 2] - grid.origin[2]) / grid.step[2]), 0, self.levels - 1) == level
+            ]
+        return Points(points[:, 0], points[:, 1], style="dot")
+
+    def panel(self, state: "JobState", name: str, level: int) -> Panel:
+        layers = [*self.layers(self.column(name), level, name), self.dots(state, level)]
+        return replace(map_panel(state.dataset, layers, self.colours(name)), title=self.column_titles().get(name, name))
 
 
 class _About(msgspec.Struct):
@@ -89,13 +124,8 @@ class ImportedGrid(MapObject):
         about = box.read_about(_About)
         return cls(about.grid, cls.load_columns(box, about.columns))
 
-    def figure(self, state: "JobState", column: str | None = None, level: int | None = None) -> PanelFigure:
-        grid, dataset, index = self.grid, state.dataset, self.level_index(level)
-        assert grid is not None
-        values, name = self.column(column), column or next(iter(self.columns))
-        samples = Points(dataset.points[:, 0], dataset.points[:, 1], style="dot")
-        layers = Raster(grid.plan, grid.layer(values, index)), samples
-        panel = Panel(
-            "", dataset.axis_labels[0], dataset.axis_labels[1], layers, colour_scale(name, values), True, True
-        )
-        return PanelFigure(f"{name}, on {' × '.join(map(str, grid.count))} nodes{self.level_text(index)}", (panel,))
+    def figure(self, state: "JobState", variant: str | None = None, level: int | None = None) -> PanelFigure:
+        assert self.grid is not None
+        index, name = self.level_index(level), variant or next(iter(self.columns))
+        title = f"{name}, on {' × '.join(map(str, self.grid.count))} nodes{self.level_text(index)}"
+        return PanelFigure(title, (replace(self.panel(state, name, index), title=""),))

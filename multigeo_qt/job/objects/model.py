@@ -12,6 +12,7 @@ from ...core.errors import MultigeoError
 from ...core.fit_sills import SillFitter
 from ...core.model import Model
 from ...core.shapes import Shape
+from ...core.sills import nearest_valid
 from ...figures import VariogramFigure
 from ...formats.table import Column, Table
 from ...steps import Structure
@@ -36,10 +37,10 @@ class _About(msgspec.Struct):
 
 
 def shape_of(structure: Structure) -> Shape:
-    return Shape(structure.type, structure.ranges, structure.angle, structure.exponent)
+    return Shape(structure.type, structure.ranges, structure.angle, structure.exponent, structure.dip, structure.rake)
 
 
-def build_model(variables: tuple[str, ...], structures: Sequence[Structure]) -> Model:
+def build_model(variables: tuple[str, ...], structures: Sequence[Structure], repair: bool = False) -> Model:
     count = len(variables)
     shapes = tuple(map(shape_of, structures))
     for k, structure in enumerate(structures):
@@ -49,7 +50,11 @@ def build_model(variables: tuple[str, ...], structures: Sequence[Structure]) -> 
                 "Give one row and one column for each variable, such as [[1.5]] for one variable.",
                 "structures",
             )
-    return Model(variables, shapes, np.array([structure.sills for structure in structures]))
+    sills = np.array([structure.sills for structure in structures])
+    totals = np.abs(np.diagonal(sills, axis1=1, axis2=2)).sum(axis=0)
+    if repair and totals.all():
+        sills = np.array([nearest_valid((matrix + matrix.T) / 2, np.sqrt(totals)) for matrix in sills])
+    return Model(variables, shapes, sills)
 
 
 def definition_of(model: Model) -> Definition:
@@ -57,7 +62,8 @@ def definition_of(model: Model) -> Definition:
     for shape, sills in zip(model.shapes, model.sills, strict=True):
         matrix = tuple(map(tuple, sills.tolist()))
         structure = Structure(type=shape.type, ranges=shape.ranges, exponent=shape.exponent, sills=matrix)
-        structures.append(msgspec.structs.replace(structure, angle=shape.angle) if shape.angle else structure)
+        angles = {key: value for key in ("angle", "dip", "rake") if (value := getattr(shape, key))}
+        structures.append(msgspec.structs.replace(structure, **angles))
     return Definition(model.variables, tuple(structures))
 
 
@@ -105,6 +111,8 @@ class StoredModel(JobObject):
             "minor_range": ranges[:, 1],
             "vertical_range": ranges[:, 2],
             "angle": np.array([np.nan if shape.is_isotropic else shape.angle for shape in model.shapes]),
+            "dip": np.array([shape.dip or np.nan for shape in model.shapes]),
+            "rake": np.array([shape.rake or np.nan for shape in model.shapes]),
             "exponent": np.array([shape.exponent or np.nan for shape in model.shapes]),
         }
         return Table(
@@ -118,7 +126,7 @@ class StoredModel(JobObject):
             )
         )
 
-    def figure(self, state: "JobState") -> VariogramFigure:
+    def figure(self, state: "JobState", variant: str | None = None, level: int | None = None) -> VariogramFigure:
         return VariogramFigure(
             "Linear model of coregionalization" if len(self.model.variables) > 1 else "Variogram model",
             self.model.variables,

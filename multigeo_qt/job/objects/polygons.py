@@ -52,12 +52,12 @@ class StoredPolygons(JobObject):
 
     def save(self, box: Box) -> None:
         outlines = [_Outline(polygon.name, [len(ring) for ring in polygon.rings]) for polygon in self.polygons]
-        box.write_about(_About(self.keep, outlines))
+        box.write_about(_About(self.keep, outlines), "polygons.toml")
         box.write_array("corners", np.vstack(self.rings))
 
     @classmethod
     def load(cls, box: Box) -> Self:
-        about = box.read_about(_About)
+        about = box.read_about(_About, "polygons.toml")
         ends = np.cumsum([size for outline in about.polygons for size in outline.ring_sizes])
         rings = np.split(box.read_array("corners"), ends[:-1])[::-1]
         polygons = (Polygon(each.name, tuple(rings.pop() for _ in each.ring_sizes)) for each in about.polygons)
@@ -76,7 +76,7 @@ class StoredPolygons(JobObject):
             )
         )
 
-    def figure(self, state: "JobState") -> PanelFigure:
+    def figure(self, state: "JobState", variant: str | None = None, level: int | None = None) -> PanelFigure:
         kept = self.keeps(state.dataset.points)
         title = f"The {self.keep} is kept (shaded), with {kept.sum():,} of the {len(kept):,} samples"
         under = Area(self.polygons, outside=self.keep == "outside"), self.outline()

@@ -49,7 +49,7 @@ class StoredSubset(JobObject):
     def table(self, state: "JobState") -> Table:
         return state.dataset.data.take(self.members(state.dataset))
 
-    def figure(self, state: "JobState") -> PanelFigure:
+    def figure(self, state: "JobState", variant: str | None = None, level: int | None = None) -> PanelFigure:
         members = self.members(state.dataset)
         title = f"A subset of {members.sum():,} of the {len(members):,} samples"
         return split_map(state.dataset, members, title, ("In the subset", "Not in it"))

@@ -84,6 +84,6 @@ class StoredVariograms(JobObject):
             )
         )
 
-    def figure(self, state: "JobState") -> VariogramFigure:
+    def figure(self, state: "JobState", variant: str | None = None, level: int | None = None) -> VariogramFigure:
         found = self.found
         return VariogramFigure("Experimental variograms", found.variables, self.distance_label, found.dimensions, found)

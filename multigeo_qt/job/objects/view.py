@@ -29,9 +29,10 @@ class View(JobObject):
         return cls(record.step)
 
     def table(self, state: "JobState") -> Table:
-        return chart(self.step, state).table
+        table = chart(self.step, state).table
+        return table() if callable(table) else table
 
-    def figure(self, state: "JobState") -> Figure:
+    def figure(self, state: "JobState", variant: str | None = None, level: int | None = None) -> Figure:
         return chart(self.step, state).figure
 
 
@@ -50,5 +51,5 @@ class DerivedVariable(JobObject):
     def table(self, state: "JobState") -> Table:
         return Rows(state.dataset).located(state.dataset.column(self.name, "what"))
 
-    def figure(self, state: "JobState") -> Figure:
+    def figure(self, state: "JobState", variant: str | None = None, level: int | None = None) -> Figure:
         return variable_overview(state.dataset, state.dataset.variable(self.name, "what"))

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
+from PySide6.QtGui import QStandardItemModel
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from ...core.errors import MultigeoError
@@ -18,6 +19,8 @@ Options = Mapping[Any, str] | Iterable[str]
 
 def parse_number(text: str, whole: bool = False) -> Any:
     """Takes a decimal comma too."""
+    if re.fullmatch(r"\s*-?[1-9]\d{0,2},\d{3}\s*", text):
+        raise MultigeoError(f"'{text}' could be two different numbers.", "Write it with a point, or without the comma.")
     try:
         number = float(text.strip().replace("−", "-").replace(",", "."))
     except ValueError:
@@ -29,13 +32,35 @@ def parse_number(text: str, whole: bool = False) -> Any:
 
 
 def split_list(text: str) -> list[str]:
-    """Items apart by spaces, semicolons or a comma and a space; '0,45,90' is a list too, '2,5' a number."""
+    """Items apart by spaces, semicolons or commas. Among several items, a lone comma between digits is decimal."""
     items = [item for item in re.split(r",?\s+|;", text.strip().rstrip(",")) if item]
-    return [part for item in items for part in (item.split(",") if item.count(",") > 1 or "." in item else [item])]
+    decimal = [re.fullmatch(r"-?\d+,\d+", item) for item in items]
+    if len(items) == 1 and decimal[0]:
+        raise MultigeoError(f"'{text}' could be one number or two.", "Use a decimal point, or a space between numbers.")
+    return [
+        part
+        for item, whole in zip(items, decimal, strict=True)
+        for part in ([item] if whole else item.split(","))
+        if part
+    ]
 
 
 def number_entry(value: float | None) -> str:
     return "" if value is None else f"{value:.12g}"
+
+
+class Unavailable(str):
+    """The label of an option that cannot be chosen now. Its tool tip says why."""
+
+    reason = ""
+
+    @classmethod
+    def if_(cls, reason: str, text: str) -> str:
+        if not reason:
+            return text
+        made = cls(text)
+        made.reason = reason
+        return made
 
 
 def _labelled(options: Options) -> dict[Any, str]:
@@ -173,6 +198,7 @@ class Choice(Field):
         self.box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.box.setMinimumContentsLength(6)
         self.box.currentIndexChanged.connect(self._picked)
+        self.box.view().setTextElideMode(Qt.TextElideMode.ElideNone)
         self.hold(self.box)
 
     def value(self) -> Any:
@@ -188,9 +214,20 @@ class Choice(Field):
             if list(options.items()) != list(self._shown.items()):
                 self._shown = options
                 self.box.clear()
-                self.box.addItems(list(options.values()))
-            wanted = [each for each in self._chosen if each in options] or ([self._default()] if self._default else [])
-            self.box.setCurrentIndex(next((list(options).index(each) for each in wanted if each in options), 0))
+                self.box.addItems([str(text) for text in options.values()])
+                self.box.view().setMinimumWidth(min(self.box.view().sizeHintForColumn(0) + 24, 500))
+            items = self.box.model()
+            assert isinstance(items, QStandardItemModel)
+            for n, text in enumerate(options.values()):
+                items.item(n).setEnabled(not isinstance(text, Unavailable))
+                items.item(n).setToolTip(tool_tip(getattr(text, "reason", "")))
+            usable = [value for value, text in options.items() if not isinstance(text, Unavailable)]
+            wanted = [each for each in self._chosen if each in usable] or ([self._default()] if self._default else [])
+            chosen = [each for each in (*wanted, *usable) if each in usable]
+            self.box.setCurrentIndex(list(options).index(chosen[0]) if chosen else 0)
+
+    def offers(self, value: Any) -> bool:
+        return value in self._shown
 
     def _picked(self) -> None:
         self._chosen = [self.value()]
@@ -223,7 +260,9 @@ class Ticks(Field):
 
     def set_value(self, value: Any) -> None:
         self._order = value or ()
-        self._touched = {} if value is None else {each: each in value for each in _labelled(self._options())}
+        self._touched = (
+            {} if value is None else dict.fromkeys(_labelled(self._options()), False) | dict.fromkeys(value, True)
+        )
         self.refresh()
 
     def refresh(self) -> None:

@@ -19,7 +19,7 @@ from ...job.parsing import checked, verb
 from ...job.state import DATA, JobState
 from ...steps import Step
 from ..controller import Controller
-from ..widgets import Banner, label, one_line, tool_tip
+from ..widgets import Banner, label, one_line, shortened, tool_tip
 from .defaults import variable_in_hand
 from .fields import Choice, Field, Text
 
@@ -101,7 +101,7 @@ class Form(QWidget):
     def steps(self) -> list[Step]:
         """By default one step, whose keys are the fields'."""
         values = self.values()
-        for key in values.keys() & {"variables", "subsets", "categories"}:
+        for key in values.keys() & {"variables", "subsets", "categories", "validations"}:
             if not values[key]:
                 raise MultigeoError("Nothing is ticked.", "Tick at least one.", key)
         if "name" in values and not values["name"]:
@@ -139,6 +139,7 @@ class Form(QWidget):
         for key, field in self.fields.items():
             if key in settings:
                 field.set_value(settings[key])
+            field.refresh()  # later fields take their options from this one
         self.refresh()
 
     def add(
@@ -177,7 +178,7 @@ class Form(QWidget):
         def is_taken(name: str) -> bool:
             return name in self.state.records or name in self.state.dataset.data.names
 
-        field = Text(lambda: unused_name(one_line(suggest())[:80], is_taken))
+        field = Text(lambda: unused_name(shortened(suggest()), is_taken))
         self.add(key, text, field, rare=rare)
         replaces = "This replaces the object of that name. Undo brings it back."
         self.add_note(lambda: replaces if field.value() in self.state.records else "", rare)
@@ -229,6 +230,13 @@ class Form(QWidget):
                 note.setText("")  # the field at fault says so itself
             layout.setRowVisible(note, bool(note.text()))
 
+    def follow_job(self) -> list[str]:
+        """Refresh, and return the choices that the job no longer has."""
+        choices = [each.field for each in self._rows.values() if each.shown and isinstance(each.field, Choice)]
+        before = [(field, field.value()) for field in choices]
+        self.refresh()
+        return [str(value) for field, value in before if value is not None and not field.offers(value)]
+
     def show_problem(self, error: MultigeoError | None) -> Banner | None:
         """Put a problem beside its field, if that is on view, and clear the others."""
         found = None
@@ -270,6 +278,7 @@ class Form(QWidget):
 
     def _edited(self) -> None:
         self.refresh()
+        self.refresh()  # a few defaults follow a later field
         self.changed.emit()
 
     def _unfold(self, opened: bool) -> None:

@@ -13,6 +13,7 @@ from .fields import Choice, Field, Number, Numbers, number_entry, parse_number
 
 # The variables, and a first guess at one structure's direct sill for each.
 Sills = Callable[[], dict[str, float]]
+TYPE_NAMES = {"matern": "Matérn", "hole": "Hole effect", "spline": "Spline (needs a drift)"}
 
 
 class _SillTable(QTableWidget):
@@ -56,13 +57,16 @@ class _SillTable(QTableWidget):
 class _Card(QFrame):
     changed = Signal()
 
-    def __init__(self, structure: Structure, sills: Sills | None) -> None:
+    def __init__(self, structure: Structure, sills: Sills | None, solid: bool) -> None:
         super().__init__(frameShape=QFrame.Shape.StyledPanel)
-        self._sills = sills
-        self.type = Choice({name: name.capitalize() for name in SHAPE_TYPES})
+        self._sills, self._solid = sills, solid
+        self.dip, self.rake = Number(placeholder="0"), Number(placeholder="0")
+        self.type = Choice(
+            {name: TYPE_NAMES.get(name, name.capitalize()) for name in SHAPE_TYPES if sills or name != "spline"}
+        )
         self.ranges = Numbers(placeholder="" if sills else "fitted")
         self.ranges.setToolTip(tool_tip("One range; or major and minor; or major, minor and vertical, with spaces."))
-        self.angle, self.exponent = Number(placeholder="0"), Number(placeholder="1" if sills else "fitted")
+        self.angle, self.exponent = Number(placeholder="0"), Number(placeholder="1" if sills else "automatic")
         self.angle.setToolTip(tool_tip("The major axis, in degrees counter-clockwise from east."))
         self.remove = QToolButton(autoRaise=True)
         self.remove.setText("✕")
@@ -73,7 +77,14 @@ class _Card(QFrame):
         self._layout.setContentsMargins(6, 6, 6, 6)
         self._layout.setVerticalSpacing(3)
         self._layout.addRow(row(self.type, self.remove))
-        for key, text in (("type", ""), ("ranges", "Ranges"), ("angle", "Angle"), ("exponent", "Exponent")):
+        for key, text in (
+            ("type", ""),
+            ("ranges", "Ranges"),
+            ("angle", "Angle"),
+            ("dip", "Dip"),
+            ("rake", "Rake"),
+            ("exponent", "Exponent"),
+        ):
             field: Field = getattr(self, key)
             field.set_value(getattr(structure, key) or None)
             field.changed.connect(self.changed)
@@ -89,7 +100,9 @@ class _Card(QFrame):
     def refresh(self) -> None:
         self._layout.setRowVisible(self.ranges, self.type.value() != "nugget")
         self._layout.setRowVisible(self.angle, self._is_anisotropic)
-        self._layout.setRowVisible(self.exponent, self.type.value() == "power")
+        self._layout.setRowVisible(self.exponent, SHAPE_TYPES[self.type.value()].exponents is not None)
+        for field in (self.dip, self.rake):
+            self._layout.setRowVisible(field, self._solid and self._is_anisotropic)
         self._layout.setRowVisible(self.table, self._sills is not None)
         if self._sills is not None:
             self.table.show_variables(self._sills())
@@ -100,7 +113,9 @@ class _Card(QFrame):
             type=kind,
             ranges=() if kind == "nugget" else self.ranges.value(),
             angle=(self.angle.value() or 0.0) if self._is_anisotropic else 0.0,
-            exponent=(self.exponent.value() or (1.0 if self._sills else None)) if kind == "power" else None,
+            exponent=(self.exponent.value() or (1.0 if self._sills else None)) if SHAPE_TYPES[kind].exponents else None,
+            dip=self.dip.value() or 0.0,
+            rake=self.rake.value() or 0.0,
             sills=self.table.matrix() if self._sills else None,
         )
 
@@ -110,9 +125,9 @@ class _Card(QFrame):
 
 
 class StructuresField(Field):
-    def __init__(self, start: Sequence[Structure], sills: Sills | None = None) -> None:
+    def __init__(self, start: Sequence[Structure], sills: Sills | None, solid: bool) -> None:
         super().__init__()
-        self._sills, self._new = sills, start[-1]
+        self._sills, self._solid, self._new = sills, solid, start[-1]
         self.cards: list[_Card] = []
         self._stack = QVBoxLayout(self)
         self._stack.setContentsMargins(0, 0, 0, 0)
@@ -136,7 +151,7 @@ class StructuresField(Field):
             card.remove.setEnabled(len(self.cards) > 1)
 
     def _append(self, structure: Structure) -> None:
-        card = _Card(structure, self._sills)
+        card = _Card(structure, self._sills, self._solid)
         card.changed.connect(self.changed)
         card.remove.clicked.connect(lambda: self._remove(card))
         self._stack.insertWidget(len(self.cards), card)

@@ -11,7 +11,7 @@ from ...core.variograms import propose_lags
 from ...job.objects import StoredVariograms
 from ...job.parsing import checked
 from ..forms.defaults import variable_in_hand, with_helpers
-from ..forms.fields import Choice, Number, Numbers, Ticks
+from ..forms.fields import Choice, Flag, Number, Numbers, Ticks
 from ..forms.form import Form
 from ..forms.structures_field import StructuresField
 
@@ -33,10 +33,16 @@ class _ModelForm(Form):
 
     def add_fit_fields(self, rare: bool) -> None:
         self.add("_structures", "Structures", Choice({False: "Choose for me", True: "As listed below"}), rare=rare)
-        listed = StructuresField([steps.Structure(type="nugget"), steps.Structure(type="spherical")])
+        listed = StructuresField(
+            [steps.Structure(type="nugget"), steps.Structure(type="spherical")], None, self._is_solid
+        )
         self.add("structures", "", listed, rare=rare, when=lambda: self.value("_structures"))
         tip = "How much each lag class counts. Pairs / distance² favours the short distances that kriging relies on."
         self.add("weights", "Weights", Choice(WEIGHTS), tip=tip, rare=rare)
+
+    @property
+    def _is_solid(self) -> bool:
+        return self.state.dataset.dimensions == 3
 
     def ticked(self) -> tuple[str, ...]:
         if not self.value("variables"):
@@ -108,7 +114,10 @@ class DefineModelForm(_ModelForm):
         self.add("variograms", "Draw against", Choice(self._matching_variograms))
         reach = float(f"{self.proposed_lags[0] * self.proposed_lags[1] / 2:.2g}")
         start = [steps.Structure(type="nugget"), steps.Structure(type="spherical", ranges=(reach,))]
-        self.add("structures", "", StructuresField(start, self._half_variances))
+        self.add("structures", "", StructuresField(start, self._half_variances, self._is_solid))
+        self.add(
+            "repair", "", Flag("Take the nearest valid sills"), tip="For a matrix that is not positive semi-definite."
+        )
         self.add_name(lambda: f"{_short_list(self.value('variables'))} model")
 
     def _matching_variograms(self) -> dict[str | None, str]:

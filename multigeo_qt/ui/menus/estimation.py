@@ -1,4 +1,4 @@
-"""ESTIMATE and CROSS-VALIDATION, which share the choice of an estimator."""
+"""ESTIMATE: kriging and cokriging."""
 
 from typing import Any
 
@@ -7,137 +7,271 @@ import numpy as np
 from ... import steps
 from ...core.errors import MultigeoError
 from ...core.grid import Grid, propose_grid
-from ...job.objects import StoredModel
+from ...core.kriging.cost import cost_of
+from ...job.actions.modelling import describe_shape
+from ...job.objects import MapObject, StoredPolygons
 from ...job.parsing import checked
-from ..forms.defaults import variable_in_hand
-from ..forms.fields import Choice, FilePath, Number, Ticks
-from ..forms.form import Form
+from ..forms.fields import Choice, FilePath, Flag, Number, Numbers, Ticks, Unavailable
 from ..forms.grid_field import GridField
+from ..forms.per_variable import PerVariable
 from ..widgets import one_line
-
-# Up to this many values, using all the data is quick, and gives a map without seams.
-QUICK_ALL_DATA = 2000
-
-
-class _EstimatorForm(Form):
-    needs = StoredModel, "Fit a model first (COREGIONALIZATION menu)."
-
-    def add_estimator(self) -> None:
-        self.add_object("model", "Model", StoredModel)
-        self.add("target", "Variable", Choice(self._modelled, lambda: variable_in_hand(self.state, self.subject)))
-        others = Ticks(self._others, self._others, most_rows=4)
-        tip = "Tick none for kriging."
-        self.add("secondary", "Secondary variables", others, tip=tip, wide=True, when=lambda: bool(self._others()))
-        self.add_subset()
-        kinds = Choice({False: "All data", True: "Moving"}, lambda: self._value_count() > QUICK_ALL_DATA)
-        self.add("_neighbours", "Neighbourhood", kinds)
-        count = Number(lambda: 16 if self.value("secondary") else 32, "no limit", whole=True)
-        self.add("neighbours", "Neighbours", count, tip="The nearest so many of each variable.", when=self._is_moving)
-        self.add("radius", "Radius", Number(placeholder="no limit"), when=self._is_moving)
-        earlier = self.state.records[self.subject].step if self.subject in self.state.records else None
-        if isinstance(earlier, steps.Estimate | steps.CrossValidate):
-            self._take_estimator(earlier)
-
-    def method(self) -> str:
-        return "cokriging" if self.value("secondary") else "kriging"
-
-    def fill(self, step: Any) -> None:
-        self._take_estimator(step)
-        super().fill(step)
-
-    def _take_estimator(self, step: steps.Estimate | steps.CrossValidate) -> None:
-        moving = step.neighbours is not None or step.radius is not None
-        self.fields["_neighbours"].set_value(moving)
-        for key in ("model", "target", "secondary", *(("neighbours", "radius") if moving else ())):
-            self.fields[key].set_value(getattr(step, key))
-
-    def _modelled(self) -> list[str]:
-        try:
-            return list(self.state.get(self.value("model"), StoredModel).model.variables)
-        except MultigeoError:
-            return []  # Run says what is wrong with the model
-
-    def _others(self) -> list[str]:
-        return [name for name in self._modelled() if name != self.value("target")]
-
-    def _is_moving(self) -> bool:
-        return bool(self.value("_neighbours"))
-
-    def _value_count(self) -> int:
-        data = self.state.dataset.data
-        names = [name for name in (self.value("target"), *self.value("secondary")) if name in data.names]
-        return sum(int(np.isfinite(data[name].values).sum()) for name in names if data[name].is_numeric)
+from .estimator import EstimatorForm
+from .exporting import grid_names
 
 
-class EstimateForm(_EstimatorForm):
+class EstimateForm(EstimatorForm):
     title = "Kriging and cokriging"
-    intro = "Ordinary cokriging, or ordinary kriging when no secondary variable is ticked."
+    intro = "Cokriging with the ticked secondary variables, or kriging with none."
     manual = "estimate"
     run_label = "Estimate"
     makes = "estimate"
+    first_quantity = "variable"
 
     def build(self) -> None:
-        self.add_estimator()
-        self.add(
-            "_where",
-            "Estimate on",
-            Choice({"grid": "A grid", "points": "Points from a file", "samples": "The samples"}),
-        )
-        self.add("_on", "", GridField(self._proposed_grid), when=lambda: self.value("_where") == "grid")
-        self.add_note(self._grid_size)
-        points = FilePath(lambda: self.controller.preferences.data_folder)
-        tip = "A table whose coordinate columns are named as in the job's."
-        self.add("_points", "Points", points, tip=tip, when=lambda: self.value("_where") == "points")
-        self.add_name(lambda: f"{one_line(self.value('target') or '')} {self.method()}")
+        self.add_variables()
+        self._add_quantity()
+        self.add_method()
+        self._add_targets()
+        tip = "Estimates beyond the bounds are counted and marked on the map."
+        self.add("lowest", "Lowest bound", Number(placeholder="none"), tip=tip, rare=True)
+        self.add("highest", "Highest bound", Number(placeholder="none"), tip=tip, rare=True)
+        self.add("clip", "", Flag("Clip the estimates to the bounds"), rare=True)
+        self.add_name(self._suggested_name)
+        self.add_note(self._cost)
+        self.take_over_estimator()
 
     def steps(self) -> list[steps.Step]:
-        on: Any = self.value("_where")
-        if on == "grid":
-            grid = self.value("_on")
-            on = {"grid": {"origin": grid.origin, "step": grid.step, "count": grid.count}}
-        elif on == "points":
-            if not self.value("_points"):
-                raise MultigeoError("No file of points is chosen.", "Browse to one.", "points")
-            on = {"points": self.value("_points")}
-        return [checked({"do": "estimate", **self.values(), "on": on})]
+        keys, what = self.estimator() | {"on": self._on()}, self.value("_what")
+        if what == "all_variables":
+            keys["all_variables"] = True
+        elif what == "factor":
+            keys["factor"] = {
+                "structure": self.value("_structure"),
+                "number": self.value("_number"),
+                "normed": self.value("_normed"),
+            }
+        elif what == "combination" and "combination" not in keys:
+            raise MultigeoError("No coefficient is given.", "Type one for each variable of the sum.", "combination")
+        if self._where("pixels"):
+            keys["block"] = self.value("_on").step
+        if not keys.get("block"):
+            keys = {key: value for key, value in keys.items() if key not in ("block", "discretization")}
+        return [
+            checked(
+                {
+                    "do": "estimate",
+                    **{key: value for key, value in keys.items() if value != [] or key != "discretization"},
+                }
+            )
+        ]
 
-    def fill(self, step: Any) -> None:
-        on = step.on
-        self.fields["_where"].set_value(on if on == "samples" else "points" if on and on.points else "grid")
-        if isinstance(on, steps.Targets):
-            self.fields["_points"].set_value(on.points)
+    def take(self, settings: dict[str, Any]) -> None:
+        settings = dict(settings)
+        if "on" in settings:
+            on = settings["on"] if isinstance(settings["on"], steps.Targets) else steps.Targets()
+            where = (
+                "points"
+                if on.points
+                else "areas"
+                if on.areas
+                else "file"
+                if on.polygons
+                else "pixels"
+                if settings.get("block")
+                else "grid"
+            )
+            settings |= {
+                "_where": "samples" if settings["on"] == "samples" else where,
+                "_file": on.points or on.polygons,
+                "_areas": on.areas,
+                "_like": on.like,
+                "_heights": on.heights,
+            }
             if on.grid is not None:
-                self.fields["_on"].set_value(Grid(on.grid.origin, on.grid.step, on.grid.count))
-        super().fill(step)
+                settings["_on"] = Grid(on.grid.origin, on.grid.step, on.grid.count)
+        if (factor := settings.get("factor")) is not None:
+            settings |= {"_structure": factor.structure, "_number": factor.number, "_normed": factor.normed}
+        asked = [key for key in ("factor", "combination", "all_variables") if settings.get(key)]
+        if asked or settings.get("components") is not None or settings.get("with_mean") is False:
+            settings["_what"] = asked[0] if asked else "components"
+        super().take(settings)
+
+    def _add_quantity(self) -> None:
+        self.add("_what", "Estimate", Choice(self._quantities, lambda: self.first_quantity))
+        coefficients = PerVariable(self.in_use, lambda _: Number(placeholder="0"))
+        tip = "For a thickness: 1 for the bottom and -1 for the top."
+        self.add("combination", "Coefficients", coefficients, tip=tip, wide=True, when=lambda: self._is("combination"))
+        kept = Ticks(self._structures, lambda: list(self._structures())[1:], 4)
+        tip = "Untick the nugget to filter out noise. Tick nothing for the local mean."
+        self.add("components", "Components to keep", kept, tip=tip, wide=True, when=lambda: self._is("components"))
+        self.add("with_mean", "", Flag("Add the mean", True), when=lambda: self._is("components"))
+        self.add(
+            "_structure",
+            "Structure",
+            Choice(self._structures, lambda: len(self._structures()) - 1),
+            when=lambda: self._is("factor"),
+        )
+        numbers = Choice(lambda: {n + 1: str(n + 1) for n in range(len(self.modelled()))})
+        self.add("_number", "Factor", numbers, when=lambda: self._is("factor"))
+        tip = "Otherwise the variables with the largest numbers make the first factors."
+        self.add("_normed", "", Flag("From the correlations (normed)", True), tip=tip, when=lambda: self._is("factor"))
+
+    def _add_targets(self) -> None:
+        self.add("_where", "Estimate on", Choice(self._wheres))
+
+        def on_grid() -> bool:
+            return self._where("grid", "pixels")
+
+        like = Choice(
+            lambda: {None: "The samples' extent"} | {name: name for name in grid_names(self.controller)},
+            self._covariate_grid,
+        )
+        self.add("_like", "Grid from", like, when=lambda: on_grid() and bool(grid_names(self.controller)))
+        self.add("_on", "", GridField(self._proposed_grid), when=on_grid)
+        tip = "For points, a table whose columns are named as in the job's."
+        self.add(
+            "_file",
+            "File",
+            FilePath(lambda: self.controller.preferences.data_folder),
+            tip=tip,
+            when=lambda: self._where("points", "file"),
+        )
+        self.add_object("_areas", "Polygons", StoredPolygons, lambda: self._where("areas"))
+        solid = self.state.dataset.dimensions == 3
+        self.add(
+            "_heights",
+            "Between heights",
+            Numbers(placeholder="the samples'"),
+            when=lambda: solid and self._where("areas", "file"),
+        )
+        sources = PerVariable(self.covariates, self._grid_choice)
+        self.add("grids", "Their values at the targets", sources, wide=True, when=lambda: bool(self.covariates()))
+
+        def masked() -> bool:
+            return not self._where("areas", "file")
+
+        within = Choice(lambda: {None: "No polygons"} | self.named(StoredPolygons))
+        self.add("within", "Mask by", within, when=lambda: masked() and bool(self.state.names(StoredPolygons)))
+        self.add("hull", "", Flag("Only inside the samples' convex hull"), when=on_grid)
+        self.add("max_distance", "Only within", Number(placeholder="distance to data"), rare=True, when=masked)
+
+        def blocks() -> bool:
+            return self._where("points", "samples") and not self.value("_use")
+
+        self.add(
+            "block", "Block size", Numbers(placeholder="points"), tip="A size along each axis.", rare=True, when=blocks
+        )
+        cells = Numbers(placeholder="4 4 4" if solid else "4 4", whole=True)
+        self.add(
+            "discretization", "Points in a block", cells, rare=True, when=lambda: blocks() or self._where("pixels")
+        )
+
+    def _is(self, what: str) -> bool:
+        return bool(self.value("_what") == what)
+
+    def _where(self, *kinds: str) -> bool:
+        return self.value("_where") in kinds
+
+    def _quantities(self) -> dict[str, str]:
+        alone = "It needs a secondary variable." * (not self.secondaries())
+        collocated = "Collocated cokriging estimates the primary variable alone." * bool(self.value("_use"))
+        return {
+            "variable": "The variable",
+            "all_variables": Unavailable.if_(alone or collocated, "All the variables"),
+            "combination": Unavailable.if_(alone or collocated, "A linear combination"),
+            "components": "Spatial components",
+            "factor": Unavailable.if_(alone, "A regionalized factor"),
+        }
+
+    def _structures(self) -> dict[int, str]:
+        model = self.chosen_model()
+        return {k: f"{k}: {describe_shape(shape)}" for k, shape in enumerate(model.shapes if model else ())}
+
+    def _wheres(self) -> dict[str, str]:
+        average = "A collocated value belongs to a point, not to an average." * bool(self.value("_use"))
+        no_polygons = "Import or draw polygons first." * (not self.state.names(StoredPolygons))
+        return {
+            "grid": "Grid nodes",
+            "pixels": Unavailable.if_(average, "Pixels: their means"),
+            "points": "Points from a file",
+            "samples": "The samples",
+            "areas": Unavailable.if_(average or no_polygons, "Polygons: their means"),
+            "file": Unavailable.if_(average, "Polygons from a file"),
+        }
+
+    def _grid_choice(self, variable: str) -> Choice:
+        def options() -> dict[str | None, str]:
+            own = Unavailable.if_(
+                "Import a grid of it (FILE menu)." * (not self._where("points", "samples")), "The targets' own column"
+            )
+            return {None: own} | {name: one_line(name) for name in grid_names(self.controller)}
+
+        def default() -> str | None:
+            extracted = self.state.records[variable].made_by.get("grid") if variable in self.state.records else None
+            named = (name for name in grid_names(self.controller) if variable.casefold() in name.casefold())
+            return None if self._where("points", "samples") else extracted or next(named, None)
+
+        return Choice(options, default)
+
+    def _covariate_grid(self) -> str | None:
+        return (
+            next(iter((self.value("grids") or {}).values()), None)
+            if "grids" in self.fields and self.covariates()
+            else None
+        )
 
     def _proposed_grid(self) -> Grid:
         dataset = self.state.dataset
+        if self.value("_like") is not None:
+            grid = self.state.get(self.value("_like"), MapObject).grid
+            if grid is not None and len(grid.count) == dataset.dimensions:
+                return grid
         return propose_grid(dataset.points[dataset.placed] if dataset.placed.any() else np.zeros((1, 2)))
 
-    def _grid_size(self) -> str:
-        if self.value("_where") != "grid":
+    def _on(self) -> Any:
+        heights = {"heights": self.values("_heights").get("_heights") or None}
+        if self._where("grid", "pixels"):
+            grid = self.value("_on")
+            return {"grid": {"origin": grid.origin, "step": grid.step, "count": grid.count}}
+        if self._where("points", "file"):
+            if not self.value("_file"):
+                raise MultigeoError("No file is chosen.", "Browse to one.", "file")
+            return (
+                {"points": self.value("_file")}
+                if self._where("points")
+                else {"polygons": self.value("_file"), **heights}
+            )
+        return {"areas": self.value("_areas"), **heights} if self._where("areas") else "samples"
+
+    def _suggested_name(self) -> str:
+        target = one_line(self.value("target") or "")
+        names = {
+            "factor": f"Factor {self.value('_number')}",
+            "combination": "Combination",
+            "components": f"{target} components",
+        }
+        return names.get(self.value("_what"), f"{target} {self.method_word()}")
+
+    def _cost(self) -> str:
+        if not self._where("grid", "pixels"):
             return ""
-        grid = self.value("_on")
-        return f"{' × '.join(map(str, grid.count))} = {len(grid):,} nodes"
+        grid, variables = self.value("_on"), len(self.in_use())
+        each = (self.value("neighbours") or 100) if self.is_moving() else None
+        size = each and min(each * (1 if self.value("_use") == "single" else variables), self.value_count())
+        quantities = variables if self._is("all_variables") else 1
+        points = 4 ** len(grid.count) if self._where("pixels") else 1
+        seconds, memory = cost_of(len(grid), self.value_count(), variables, size, quantities, points)
+        time = (
+            "a second or two"
+            if seconds < 2
+            else f"about {seconds:.0f} s"
+            if seconds < 120
+            else f"about {seconds / 60:,.0f} min"
+        )
+        return f"{' × '.join(map(str, grid.count))} = {len(grid):,} nodes: {time}, and {max(memory / 1e6, 1):,.0f} MB."
 
 
-class CrossValidateForm(_EstimatorForm):
-    title = "Cross-validation"
-    intro = "Each sample in turn is left out, and estimated from the others."
-    manual = "cross-validation"
-    run_label = "Cross-validate"
-    makes = "cross_validate"
-
-    def build(self) -> None:
-        self.add_estimator()
-        options = Choice({"value": "That value only", "sample": "The whole sample"})
-        self.add("leave_out", "Leave out", options, when=lambda: bool(self.value("secondary")))
-        self.add_note(self._meaning)
-        self.add_name(lambda: f"{one_line(self.value('target') or '')} {self.method()} check")
-
-    def _meaning(self) -> str:
-        return {
-            "value": "The secondary values at the site stay: a test for places where they are measured.",
-            "sample": "No value at the site stays: a test for places where nothing is measured, as on a grid.",
-            None: "",
-        }[self.values("leave_out").get("leave_out")]
+class FactorialForm(EstimateForm):
+    title = "Factorial kriging"
+    intro = "Some spatial components of a variable, its local mean, or a regionalized factor."
+    first_quantity = "components"

@@ -6,7 +6,7 @@ from typing import ClassVar
 from ... import steps
 from ...core.errors import MultigeoError
 from ...figures import Picture, natural_size
-from ...job.actions.export import figure_of, formats_of
+from ...job.actions.export import formats_of
 from ...job.box import GRAPH_OUT
 from ...job.examples import unused_name
 from ...job.exports import relative_to_job
@@ -30,17 +30,16 @@ class _ExportForm(Form):
         self.add("_format", "Format", Choice(self._formats), when=lambda: len(self._formats()) > 1)
 
     def add_map_choice(self, both: bool) -> None:
-        def columns() -> dict[str | None, str]:
-            names = found.columns if (found := self._estimate()) else {}
-            whole = (both and "variance" in names) or self.value("_format") == "gslib"
-            return ({None: "Estimate and variance" if both else "All columns"} if whole else {}) | {
-                name: name[:1].upper() + name[1:] for name in names
-            }
+        def variants() -> dict[str | None, str]:
+            item = self.item()
+            if both or not isinstance(item, MapObject):
+                return item.variants() if item else {}
+            return ({None: "All columns"} if self.value("_format") == "gslib" else {}) | item.column_titles()
 
         def levels() -> int:
             return found.levels if (found := self._estimate()) else 1
 
-        self.add("column", "Map of", Choice(columns), when=lambda: len(columns()) > 1)
+        self.add("_variant", "Of", Choice(variants), when=lambda: len(variants()) > 1)
         level = Number(lambda: levels() // 2 + 1, whole=True)
         self.add(
             "level",
@@ -67,7 +66,7 @@ class _ExportForm(Form):
         file = self._file()
         # An extension typed by hand outranks the list of formats.
         chosen = self.value("_format") if Path(file).suffix.lower().lstrip(".") in self._extensions() else None
-        return [checked({"do": "export", **self.values(), "file": file, "format": chosen})]
+        return [checked({"do": "export", **self.values(), **self._variant(), "file": file, "format": chosen})]
 
     def _estimate(self) -> MapObject | None:
         item = self.item()
@@ -77,12 +76,16 @@ class _ExportForm(Form):
         item = self.item()
         return {key: text for key, text in self.formats.items() if item is None or key in formats_of(item)}
 
+    def _variant(self) -> dict[str, str]:
+        chosen = self.values("_variant").get("_variant") if "_variant" in self.fields else None
+        return {} if chosen is None else {"column" if self._estimate() else "plot": chosen}
+
     def _extensions(self) -> tuple[str, ...]:
         item = self.item()
         return formats_of(item)[self.value("_format")] if item else ("",)
 
     def _suggested_file(self) -> str:
-        column = self.values("column").get("column", "estimate") if "column" in self.fields else "estimate"
+        column = next(iter(self._variant().values()), "estimate")
         stem = safe_file_name(one_line(self.value("what") or "") + ("" if column == "estimate" else f" {column}"))
         extension = self._extensions()[0]
         stem = unused_name(stem, lambda name: (self.state.folder / self.folder / f"{name}.{extension}").exists())
@@ -124,16 +127,18 @@ class ExportFigureForm(_ExportForm):
         self.add_file()
 
     def steps(self) -> list[steps.Step]:
-        return [checked({"do": "export", **self.values(), "file": self._file(), "size": self._size()})]
+        return [
+            checked({"do": "export", **self.values(), **self._variant(), "file": self._file(), "size": self._size()})
+        ]
 
     def _size(self) -> tuple[float, float]:
         return self.value("_size"), self.value("_height")
 
     def _natural_size(self) -> tuple[float, float]:
-        item, key = self.item(), (self.value("what"), self.values("column").get("column"))
+        item, key = self.item(), (self.value("what"), self.value("_variant"))
         if key not in self._sizes:
             try:
-                self._sizes[key] = natural_size(figure_of(item, self.state, key[1])) if item else (18, 15)
+                self._sizes[key] = natural_size(item.figure(self.state, key[1])) if item else (18, 15)
             except MultigeoError:
                 self._sizes[key] = 18, 15
         return self._sizes[key]

@@ -7,8 +7,9 @@ from typing import Any
 from ... import steps
 from ...core.errors import MultigeoError, counted
 from ...core.tiles import Progress
+from ...formats.sources import Source, read_source
 from ...formats.tables import Layout, Reading, guess_coordinates, propose_codes
-from ...job.actions.importing import Source, dataset_of, joined, layout_of, read_source
+from ...job.actions.importing import dataset_of, joined, layout_of
 from ...job.charts.maps import plain_map
 from ...job.examples import unused_job_name
 from ...job.files import safe_file_name
@@ -144,7 +145,7 @@ class TableFileForm(Form):
             self._codes[axes] = propose_codes(self.reading.table, axes)
         words = {name: {f"'{word}'": word for word in strays} for name, strays in self.reading.strays.items()}
         return {
-            (name, code): f"{code:.10g} in {one_line(name)} ({count:,}×)"
+            (name, code): f"{code:.10g} ({count:,}×) in {one_line(name)}"
             for name, codes in self._codes[axes].items()
             for code, count in codes.items()
         } | {

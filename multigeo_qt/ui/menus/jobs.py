@@ -16,7 +16,8 @@ from ...job.history import MANIFEST
 from ...job.recipes import read_recipe, run_steps, save_recipe
 from ...plots.export import render
 from ...steps import ImportJob, ImportTable
-from .importing import NewJobForm
+from ..forms.form import Form
+from .importing import ImportGridForm, ImportPolygonsForm, NewJobForm
 
 if TYPE_CHECKING:
     from ..window import MainWindow
@@ -35,6 +36,8 @@ class FileCommands:
             self.open_job(path if path.is_dir() else path.parent)
         elif holds_a_job(path):
             self.import_archive(path)
+        elif not Form.lacks(self._controller) and (layer := _layer_form(path)) is not None:
+            self._window.open_tool(layer, {"file": str(path.absolute())})
         else:
             form = NewJobForm(self._controller, None)
             form.fields["file"].set_value(str(path.absolute()))
@@ -113,3 +116,15 @@ class FileCommands:
             if job is None or (steps and isinstance(steps[0], ImportTable | ImportJob)):
                 job = JobFolder(jobs / unused_job_name(jobs, path.stem), render)
             self._controller.change(job, lambda progress: list(run_steps(job, steps, path.parent, progress)))
+
+
+def _layer_form(path: Path) -> type[Form] | None:
+    """Only a first guess at what a dropped file is for: each form reads it by its content."""
+    suffix = path.suffix.lower()
+    return (
+        ImportPolygonsForm
+        if suffix == ".bln"
+        else ImportGridForm
+        if suffix in (".grd", ".asc", ".tif", ".tiff")
+        else None
+    )

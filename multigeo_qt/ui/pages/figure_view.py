@@ -35,7 +35,7 @@ class FigureView(QWidget):
         self.canvas: Any = None
         self.tool_bar = QWidget()
         self.tool_row = QHBoxLayout(self.tool_bar)
-        self.tool_row.setContentsMargins(6, 2, 6, 2)
+        self.tool_row.setContentsMargins(6, 1, 6, 1)
         self.tool_row.setSpacing(2)
         self.tool_buttons: dict[Tool, QToolButton] = {}
         self._group = QButtonGroup(self)
@@ -46,9 +46,9 @@ class FigureView(QWidget):
             made.setToolTip(tool_tip(tip))
             self._group.addButton(made, n)
             self.tool_row.addWidget(made)
+            made.hide()
         self._group.idClicked.connect(self._choose_tool)
-        self.tool_row.addStretch()
-        self.tool_bar.hide()
+        self.tool_row.addStretch(1)
         self._layout = QVBoxLayout(self)
         self._layout.setContentsMargins(0, 0, 0, 0)
         self._layout.setSpacing(0)
@@ -87,8 +87,7 @@ class FigureView(QWidget):
         selects, draws = (
             (self.linked and canvas.has_samples, self.linked and canvas.has_map) if canvas else (False, False)
         )
-        offered = {"pan": True, "rectangle": selects, "lasso": selects, "polygon": draws}
-        self.tool_bar.setVisible(selects or draws)
+        offered = {"pan": selects or draws, "rectangle": selects, "lasso": selects, "polygon": draws}
         tool = self._controller.selection.tool if offered[self._controller.selection.tool] else "pan"
         for name, made in self.tool_buttons.items():
             made.setVisible(offered[name])

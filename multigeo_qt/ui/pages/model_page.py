@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import msgspec
 from PySide6.QtWidgets import QCheckBox
 
 from ...figures import Figure
@@ -71,7 +72,8 @@ class ModelPage(ResultPage):
                 model=self.name, structure=k, sill=value, between=(first, second), make_room=make_room
             )
             model = adjusted(stored, self._drag)
-            stopped = model.sills[k][handle.pair] != value and not make_room
+            reached = float(model.sills[k][handle.pair])
+            stopped, self._drag = reached != value and not make_room, msgspec.structs.replace(self._drag, sill=reached)
         self.canvas.show_model(model)
         self._show_misfit()
         edge = ". That is the edge of validity: hold Shift to make the other sills give way." if stopped else ""

@@ -7,20 +7,22 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QPlainTextEdit, QSpinBox, QStackedWidget, QTabBar, QVBoxLayout, QWidget
 from shiboken6 import isValid
 
-from ...core.errors import MultigeoError
+from ...core.errors import MultigeoError, listed
 from ...core.tiles import Progress
 from ...figures import Figure
 from ...formats.table import Table
-from ...job.actions.export import figure_of
 from ...job.objects import JobObject, MapObject
 from ..controller import Controller
+from ..forms.fields import Choice
 from ..forms.form import Form
 from ..menus.coregionalization import FitModelForm, VariogramsForm
-from ..menus.estimation import CrossValidateForm, EstimateForm
+from ..menus.estimation import EstimateForm
 from ..menus.exporting import ExportFigureForm, ExportGridForm, ExportTableForm
+from ..menus.maps import MapForm
 from ..menus.new_variable import ExtractForm
 from ..menus.statistics import HistogramForm
 from ..menus.subsets import KeepSideForm, SelectByPolygonsForm
+from ..menus.validation import CompareValidationsForm, CrossValidateForm
 from ..widgets import Banner, button, row, tool_tip
 from .details import details
 from .figure_view import FigureView
@@ -36,8 +38,8 @@ _NEXT: dict[str, dict[str, type[Form]]] = {
     "figure": {"Variograms →": VariogramsForm},
     "variograms": {"Fit a model →": FitModelForm},
     "model": {"Cross-validate": CrossValidateForm, "Estimate →": EstimateForm},
-    "estimate": {"Export grid": ExportGridForm, "Cross-validate →": CrossValidateForm},
-    "validation": {"Estimate →": EstimateForm},
+    "estimate": {"Style…": MapForm, "Export grid": ExportGridForm, "Cross-validate →": CrossValidateForm},
+    "validation": {"Compare": CompareValidationsForm, "Estimate →": EstimateForm},
 }
 FIGURE, NUMBERS, DETAILS = range(3)
 
@@ -69,6 +71,14 @@ class ResultPage(QWidget):
         self.level = QSpinBox(prefix="Level ", minimum=0, maximum=0)
         self.level.hide()
         self.level.valueChanged.connect(self.refresh)
+        self._variants: dict[str | None, str] = {}
+        self.variant = Choice(lambda: self._variants)
+        self.variant.setFixedWidth(210)
+        self.variant.hide()
+        self.variant.changed.connect(self.refresh)
+        # Beside the figure's own tools.
+        self.top = row(self.variant, self.level, None)
+        self.figure_view.tool_row.addLayout(self.top)
         self.rerun_button = button("Run again", lambda: controller.rerun(name))
         self.banner = Banner(action=self.rerun_button)
         self.buttons = {"Pin": button("Unpin" if pinned else "Pin", self.pin_clicked.emit)}
@@ -79,7 +89,7 @@ class ResultPage(QWidget):
                 self.buttons[text] = button(text, partial(self.tool_wanted.emit, form), text.endswith("→"))
         for text, each in self.buttons.items():
             each.setFixedWidth(each.fontMetrics().horizontalAdvance(text) + (34 if text.endswith("→") else 20))
-        self.bar = row(self.switch, self.level, None, *self.buttons.values())
+        self.bar = row(self.switch, None, *self.buttons.values())
         self.bar.setAlignment(self.switch, Qt.AlignmentFlag.AlignTop)
         self.bar.setContentsMargins(6, 0, 6, 0)
         self.column = QVBoxLayout(self)
@@ -96,13 +106,16 @@ class ResultPage(QWidget):
     def refresh(self) -> None:
         """Reads and computes in the background, and only if what it shows has changed."""
         state, face, level = self.controller.state, self.switch.currentIndex(), self.level.value() or None
+        variant = self.variant.value()
         self._stack.setCurrentIndex(face)
         self._offer_buttons()
-        wanted = state.records, face, level, self.view_settings()
+        wanted = state.records, face, level, variant
         if wanted == self._wanted:
             return
         self._wanted, name = wanted, self.name
         stale = "Out of date: what this was made from has changed since." if state.is_out_of_date(name) else ""
+        if stale and (edited := [each for each in state.to_rerun(name) if state.records[each].edited]):
+            stale += f" Running again replaces your own changes to: {listed(edited)}."
         self.banner.say(stale, "warning")
 
         def work(progress: Progress) -> tuple[JobObject, Figure | Table | str] | None:
@@ -111,7 +124,7 @@ class ResultPage(QWidget):
             item = state.get(name, JobObject)
             if face == FIGURE:
                 shown = min(level, item.levels) if level and isinstance(item, MapObject) else None
-                return item, figure_of(item, state, level=shown)
+                return item, item.figure(state, variant if variant in item.variants() else None, shown)
             return item, item.table(state) if face == NUMBERS else details(state, name)
 
         def done(found: tuple[JobObject, Figure | Table | str] | None) -> None:
@@ -132,16 +145,15 @@ class ResultPage(QWidget):
         self._wanted = None
         self.refresh()
 
-    def view_settings(self) -> object:
-        """Whatever else decides what the page shows."""
-        return None
-
     def show_content(self, item: JobObject, content: Figure | Table | str) -> None:
         levels = item.levels if isinstance(item, MapObject) else 1
         if levels > 1 and levels != self.level.maximum():
             self.level.setRange(1, levels)
             self.level.setValue(levels // 2 + 1)
         self.level.setVisible(levels > 1)
+        self._variants = item.variants()
+        self.variant.refresh()
+        self.variant.setVisible(len(self._variants) > 1)
         if isinstance(content, str):
             self.details.setPlainText(content)
         elif isinstance(content, Table):
@@ -152,11 +164,15 @@ class ResultPage(QWidget):
     def _offer_buttons(self) -> None:
         """On a narrow page the lesser ones go: the menus have them too."""
         record = self.controller.state.records.get(self.name) if self.controller.job else None
-        room = self.width() - self.switch.sizeHint().width() - (110 if self.level.isVisible() else 20)
+        room = self.width() - self.switch.sizeHint().width() - 20
         for text in sorted(self.buttons, key=lambda text: (not text.endswith("→"), text not in ("Pin", "Export"))):
             applies = text != "Export grid" or (record is not None and record.on_grid)
             room -= applies * (self.buttons[text].minimumWidth() + 6)
             self.buttons[text].setVisible(applies and room >= 0)
 
     def _export(self) -> None:
-        self.tool_wanted.emit(ExportTableForm if self.switch.currentIndex() == NUMBERS else ExportFigureForm)
+        if self.switch.currentIndex() == NUMBERS:
+            self.controller.tool_wanted.emit(ExportTableForm, {"what": self.name})
+        else:
+            shown = {"what": self.name, "_variant": self.variant.value(), "level": self.level.value() or None}
+            self.controller.tool_wanted.emit(ExportFigureForm, shown)

@@ -118,13 +118,15 @@ class TableView(QTableView):
         self.selectionModel().selectionChanged.connect(self._chosen)
 
     def set_table(self, table: Table) -> None:
-        same, at = table.names == self.cells.table.names, self.currentIndex()
-        self.cells.set_table(table)
-        if same:
-            self.selectionModel().setCurrentIndex(
-                self.cells.index(at.row(), at.column()), self.selectionModel().SelectionFlag.NoUpdate
-            )
+        if (table.names, table.row_count) == (self.cells.table.names, self.cells.table.row_count):
+            # A reset would close the cell being typed in, and a new sort would move the rows under the cursor.
+            self.cells.table = table
+            if not self.cells.editable:
+                self.cells.set_table(table)
+            self.viewport().update()
+            self.horizontalHeader().viewport().update()
             return
+        self.cells.set_table(table)
         for n, column in enumerate(table.columns):
             texts = [column.label, *(cell_text(column, row) for row in range(min(table.row_count, 30)))]
             self.setColumnWidth(n, min(max(self.fontMetrics().horizontalAdvance(max(texts, key=len)) + 30, 60), 280))
@@ -134,6 +136,9 @@ class TableView(QTableView):
         self.viewport().update()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Delete and self.cells.editable and self.currentIndex().isValid():
+            self.cells.setData(self.currentIndex(), "")
+            return
         if not event.matches(QKeySequence.StandardKey.Copy) or self.selectionModel().selection().isEmpty():
             super().keyPressEvent(event)
             return

@@ -15,11 +15,18 @@ from ..controller import Controller
 from ..forms.form import Preview
 from ..widgets import caption, tool_tip
 from .data_page import DataPage
+from .estimate_page import EstimatePage
 from .model_page import ModelPage
 from .preview_page import PreviewPage
 from .result_page import ResultPage
+from .validation_page import ValidationPage
 
-_PAGES: dict[str, type[ResultPage]] = {Dataset.kind: DataPage, StoredModel.kind: ModelPage}
+_PAGES: dict[str, type[ResultPage]] = {
+    Dataset.kind: DataPage,
+    StoredModel.kind: ModelPage,
+    "estimate": EstimatePage,
+    "validation": ValidationPage,
+}
 
 
 def page_for(controller: Controller, name: str, pinned: bool = False) -> ResultPage:

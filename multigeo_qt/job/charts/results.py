@@ -1,0 +1,153 @@
+"""Figures of results: styled and compared maps, and compared validations."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ... import steps
+from ...core.arrays import Floats
+from ...core.contours import contour_levels, contour_lines
+from ...core.errors import MultigeoError
+from ...core.grid import Grid
+from ...core.statistics import error_statistics
+from ...figures import ColourScale, Layer, Line, PanelFigure, Points, TableFigure
+from ...formats.table import Column, Table
+from .base import Chart, colour_scale, text_column
+from .maps import map_panel
+
+if TYPE_CHECKING:
+    from ..objects import Validation
+    from ..state import JobState
+
+
+def result_map(step: steps.Map, state: "JobState") -> Chart:
+    from ..objects import MapObject, StoredPolygons  # which draw themselves with these charts
+    from ..objects.maps import coordinate_columns
+
+    items = {name: state.get(name, MapObject, key) for key in ("what", "beside") if (name := getattr(step, key))}
+    first, *_ = items.values()
+    columns = {name: step.column or next(iter(item.columns)) for name, item in items.items()}
+    scales = [item.colours(columns[name]) for name, item in items.items()]
+    low = min(scale.low for scale in scales) if step.lowest is None else step.lowest
+    high = max(scale.high for scale in scales) if step.highest is None else step.highest
+    if low >= high:
+        raise MultigeoError(
+            f"The colour scale runs from {low:g} to {high:g}.", "Put the lowest below the highest.", "highest"
+        )
+    shared = ColourScale(scales[0].label, low, high, step.palette or scales[0].palette)
+    maps = [(name, item, item.column(columns[name]), shared, columns[name]) for name, item in items.items()]
+    aligned = all(_same_targets(first.targets, item.targets) for item in items.values())
+    if step.difference:
+        if len(items) < 2 or not aligned:
+            raise MultigeoError(
+                "A difference needs two results at the same targets.",
+                "Copy the grid of one for the other.",
+                "difference",
+            )
+        change = maps[0][2] - maps[1][2]
+        maps.append(("Difference", first, change, colour_scale("First − second", change, "diverging"), ""))
+
+    outlines = [state.get(name, StoredPolygons, "outlines").outline() for name in step.outlines]
+    panels = []
+    for title, item, values, colours, column in maps:
+        level = item.level_index(step.level)
+        layers = [*item.layers(values, level, column), *outlines, *([item.dots(state, level)] if step.samples else [])]
+        if step.contours and item.grid is not None:
+            own = isinstance(step.contours, int) or colours is not shared
+            about = step.contours if isinstance(step.contours, int) else 8
+            levels = contour_levels(colours.low, colours.high, about) if own else step.contours
+            assert not isinstance(levels, int)
+            layers += _contours(contour_lines(item.grid.plan, item.grid.layer(values, level), levels))
+        panels.append(replace(map_panel(state.dataset, layers, colours), title=title if len(maps) > 1 else ""))
+    heading = (
+        first.column_titles()[columns[step.what]] if columns[step.what] in first.column_titles() else columns[step.what]
+    )
+    title = (heading if len(maps) > 1 else f"{step.what}: {heading.lower()}") + first.level_text(
+        first.level_index(step.level)
+    )
+    shown = [Column(name, values) for name, _, values, _, _ in maps[: None if aligned else 1]]
+    figure = PanelFigure(title, tuple(panels), same_ground=True)
+    return Chart(figure, lambda: Table((*coordinate_columns(first.targets[:]), *shown)))
+
+
+def compare_validations(step: steps.CompareValidations, state: "JobState") -> Chart:
+    from ..objects import Validation
+
+    results = {name: state.get(name, Validation, "validations") for name in step.validations}
+    keyed = {name: _by_sample(result) for name, result in results.items()}
+    shared = sorted(set.intersection(*(set(each) for each in keyed.values())))
+    if not shared:
+        raise MultigeoError(
+            "These validations share no measured value.",
+            "Compare ones of the same variable and samples.",
+            "validations",
+        )
+    errors, statistics = {}, {}
+    for name, result in results.items():
+        at = [keyed[name][key] for key in shared]
+        errors[name] = result.columns["error"][at]
+        statistics[name] = error_statistics(result.measured[at], result.estimate[at], result.variance[at])
+    names = text_column("Statistic", list(next(iter(statistics.values()))))
+    table = Table((names, *(Column(name, np.array(list(each.values()))) for name, each in statistics.items())))
+    variable = next(iter(results.values())).caption.variable
+    title = f"Cross-validations of {variable}, on the {len(shared):,} samples that they share"
+    return Chart(TableFigure(title, table, _verdict(errors, statistics)), table)
+
+
+def _by_sample(result: "Validation") -> dict[tuple[float, ...], int]:
+    """Samples are told by place and value, so that results from the table and from a file can be compared."""
+    found: dict[tuple[float, ...], int] = {}
+    repeats: dict[tuple[float, ...], int] = {}
+    for n, key in enumerate(map(tuple, np.column_stack([result.points, result.measured]).tolist())):
+        repeats[key] = repeats.get(key, 0) + 1
+        if np.isfinite(result.estimate[n]):
+            found[(*key, repeats[key])] = n
+    return found
+
+
+def _verdict(errors: dict[str, Floats], statistics: dict[str, dict[str, float]]) -> str:
+    best, *others = sorted(errors, key=lambda name: statistics[name]["Mean square error"])
+    sentences = []
+    if others:
+        rival, root = others[0], "Root mean square error"
+        gain = errors[rival] ** 2 - errors[best] ** 2
+        clear = len(gain) > 1 and gain.mean() > 2 * gain.std(ddof=1) / np.sqrt(len(gain))
+        share = 1 - statistics[best][root] / (statistics[rival][root] or 1)
+        sentences.append(
+            f"'{best}' has the smallest errors, {share:.1%} below the next, '{rival}': "
+            + ("more than chance would give." if clear else "a difference that chance could give.")
+        )
+    ratio = statistics[best]["Mean square standardized error"]
+    judgement = "too small" if ratio > 1.33 else "too large" if ratio < 0.75 else "about right"
+    sentences.append(
+        f"{'Its' if others else 'The'} variances are {judgement}: "
+        f"the mean square standardized error is {ratio:.2f}, and should be near 1."
+    )
+    return " ".join(sentences)
+
+
+def _same_targets(first: Grid | Floats, second: Grid | Floats) -> bool:
+    if isinstance(first, Grid) and isinstance(second, Grid):
+        nodes = (
+            np.array([first.origin, first.last]) - [second.origin, second.last]
+            if first.count == second.count
+            else np.inf
+        )
+        return bool(np.all(np.abs(nodes) <= 1e-6 * min(first.step)))
+    return (
+        not isinstance(first, Grid) and not isinstance(second, Grid) and np.array_equal(first, second, equal_nan=True)
+    )
+
+
+def _contours(lines: list[tuple[float, Floats]]) -> list[Layer]:
+    """The longer lines carry their level."""
+    if not lines:
+        return []
+    x, y = np.vstack([part for _, line in lines for part in (line, np.full((1, 2), np.nan))]).T
+    longest = sorted(lines, key=lambda each: -len(each[1]))[:9]
+    at = np.array([line[len(line) // 2] for _, line in longest])
+    return [
+        Line(x, y, "thin"),
+        Points(at[:, 0], at[:, 1], style="text", texts=np.array([level for level, _ in longest])),
+    ]

@@ -1,0 +1,254 @@
+"""The model, the data and the estimator that a step names."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from ... import steps
+from ...core import kriging
+from ...core.arrays import Bools, Floats, Ints
+from ...core.errors import MultigeoError, listed, suggest
+from ...core.kriging.results import ENOUGH_NUGGET, enough_nugget
+from ...core.markov import markov_model
+from ...core.model import Model
+from ...core.shapes import Shape
+from ...core.sites import Sites
+from ...formats.table import Column
+from ...steps.estimation import WithEstimator
+from ..context import Context, named_rows
+from ..objects import StoredModel
+from ..objects.dataset import column_reference
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True, eq=False)
+class Data:
+    """A row for each sample, with the primary variable first."""
+
+    rows: Ints  # in the job's table; -1 for a sample from elsewhere
+    points: Floats
+    values: Floats
+    errors: Floats
+    external: Floats
+
+    def take(self, rows: Bools) -> "Data":
+        return Data(self.rows[rows], self.points[rows], self.values[rows], self.errors[rows], self.external[rows])
+
+    @cached_property
+    def sites(self) -> Sites:
+        return Sites.gather(self.points, self.values, self.errors, self.external)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    whole_model: Model  # factors are those of all the model's variables, whichever are in use
+    model: Model
+    columns: tuple[Column, ...]
+    external: tuple[str, ...]
+    data: Data
+    estimator: kriging.Estimator
+
+    @property
+    def covariates(self) -> tuple[str, ...]:
+        """The variables needed at the targets."""
+        return (*self.external, *(self.model.variables[1:] if self.estimator.collocated else ()))
+
+    @contextmanager
+    def naming_close_samples(self) -> Iterator[None]:
+        try:
+            yield
+        except kriging.SingularSystem as error:
+            sites = self.data.sites
+            if len(sites.points) < 2 or "close samples" not in error.cause:
+                raise
+            apart, nearest = sites.tree.query(sites.points, k=[2])
+            first = int(apart.argmin())
+            rows = self.data.rows[np.isin(sites.site_of_sample, [first, nearest[first, 0]])]
+            cause = f"{error.cause} The closest are {named_rows(rows)}, {apart[first, 0]:.3g} apart."
+            raise MultigeoError(cause, error.remedy, error.key) from error
+
+
+def problem_of(step: WithEstimator, context: Context) -> Problem:
+    whole = context.get(step.model, StoredModel, "model").model
+    names = _variables(step, whole, context)
+    samples = context.samples(names, "target", step.subset)
+    external = context.variables(step.external_drift, "external_drift")
+    if both := [column.name for column in external if column.name in names]:
+        raise MultigeoError(
+            f"{both[0]} cannot be both cokriged and a drift.", "Choose one use for it.", "external_drift"
+        )
+    context.depend_on(*(column_reference(column.name) for column in external))
+    drifts = np.array([column.values[samples.rows] for column in external]).reshape(-1, len(samples.rows)).T
+    data = Data(
+        samples.rows,
+        samples.points,
+        samples.values,
+        _errors(step, names, samples.rows, samples.values, context),
+        drifts,
+    )
+    if (lacking := np.isnan(drifts).any(axis=1)).any():
+        context.notices.append(f"Left out for want of the external drift: {named_rows(data.rows[lacking])}.")
+        data = data.take(~lacking)
+        if np.isnan(data.values[:, 0]).all():
+            raise MultigeoError(
+                f"No sample has both {names[0]} and the drift.", "Choose another drift.", "external_drift"
+            )
+    if len(data.sites.averaged):
+        context.notices.append(
+            f"Samples at the same place were averaged: {named_rows(data.rows[data.sites.averaged])}."
+        )
+
+    model = whole.select(names) if step.markov is None else _markov(step, whole, names, data, context)
+    _check_nugget(model, data, context)
+    estimator = kriging.Estimator(
+        step.method,
+        _means(step, names, data, context),
+        step.drift,
+        step.collocated,
+        _neighbourhood(step, names, context),
+    )
+    if step.collocated == "single" and step.method == "ordinary":
+        context.notices.append(
+            "With a constraint for each variable, a lone collocated value gets no weight, so this equals kriging. "
+            "The simple and the rescaled methods do use it."
+        )
+    return Problem(
+        model if step.markov else whole, model, samples.columns, tuple(each.name for each in external), data, estimator
+    )
+
+
+def by_variable(values: Mapping[str, Value] | None, key: str, context: Context) -> dict[str, Value]:
+    return {context.state.dataset.variable(name, key).name: value for name, value in (values or {}).items()}
+
+
+def method_title(step: WithEstimator, problem: Problem, what: str) -> str:
+    """Such as 'Ordinary cokriging of Cd with Ni, Zn'."""
+    secondary = [" ".join(name.split()) for name in problem.model.variables[1:]]
+    kind = "universal" if step.drift and step.method == "ordinary" else step.method
+    manner = {None: "", "single": "collocated ", "multi": "multi-collocated "}[step.collocated]
+    title = (
+        f"{kind.capitalize()} {'Markov-Bayes ' * bool(step.markov)}{manner}{'co' * bool(secondary)}kriging of {what}"
+    )
+    title += f" with {listed(secondary, 8)}" if secondary else ""
+    return title + (f", with {listed(problem.external)} as drift" if problem.external else "")
+
+
+def _variables(step: WithEstimator, model: Model, context: Context) -> list[str]:
+    def known(name: str, key: str) -> str:
+        name = context.state.dataset.variable(name, key).name
+        if name not in model.variables and step.markov is None:
+            raise MultigeoError(f"{name} is not in the model '{step.model}'.", suggest(name, model.variables), key)
+        return name
+
+    of_all = isinstance(step, steps.Estimate) and (step.factor is not None or step.all_variables)
+    combined = (
+        [known(name, "combination") for name in step.combination or ()] if isinstance(step, steps.Estimate) else []
+    )
+    if step.target is None and not combined and not of_all:
+        raise MultigeoError("The key 'target' is missing.", "Name the variable to estimate.", "target")
+    first = [known(step.target, "target")] if step.target is not None else combined or model.variables[:1]
+    drifts = {column.name for column in context.variables(step.external_drift, "external_drift")}
+    others = [name for name in model.variables if name not in drifts]
+    secondary = others if step.secondary is None else [known(name, "secondary") for name in step.secondary]
+    return list(dict.fromkeys([*first, *combined, *secondary]))
+
+
+def _means(step: WithEstimator, names: list[str], data: Data, context: Context) -> Floats | None:
+    given = by_variable(step.means, "means", context)
+    if step.method == "ordinary":
+        if given:
+            raise MultigeoError("Ordinary kriging does not use known means.", "Set the method to simple.", "means")
+        return None
+    means = np.array(
+        [
+            given.get(name, np.nanmean(each) if np.isfinite(each).any() else 0.0)
+            for name, each in zip(names, data.sites.values.T, strict=True)
+        ],
+        dtype=float,
+    )
+    if guessed := [f"{name} {mean:.5g}" for name, mean in zip(names, means, strict=True) if name not in given]:
+        context.notices.append(f"These means were taken from the data: {listed(guessed)}.")
+    return means
+
+
+def _errors(step: WithEstimator, names: list[str], rows: Ints, values: Floats, context: Context) -> Floats:
+    errors = np.zeros(values.shape)
+    for name, error in by_variable(step.error_variance, "error_variance", context).items():
+        if name not in names:
+            continue
+        n = names.index(name)
+        if isinstance(error, str):
+            column = context.state.dataset.variable(error, "error_variance")
+            context.depend_on(column_reference(column.name))
+            if len(bad := rows[np.isfinite(values[:, n]) & ~(column.values[rows] >= 0)]):
+                raise MultigeoError(
+                    f"The error variance {column.name} is missing or below zero in {named_rows(bad)}.",
+                    "Give every value of the variable one; 0 means exact.",
+                    "error_variance",
+                )
+            errors[:, n] = np.nan_to_num(column.values[rows])
+        else:
+            errors[:, n] = error
+    return errors
+
+
+def _neighbourhood(step: WithEstimator, names: list[str], context: Context) -> kriging.Neighbourhood:
+    count: int | tuple[int, ...] | None
+    if isinstance(step.neighbours, dict):
+        given = by_variable(step.neighbours, "neighbours", context)
+        if absent := [name for name in names[: 1 if step.collocated else None] if name not in given]:
+            raise MultigeoError(f"No count is given for {listed(absent)}.", "Give one for each variable.", "neighbours")
+        count = tuple(given.get(name, 1) for name in names)
+    else:
+        count = step.neighbours
+    if step.radius is not None and step.ellipse is not None:
+        raise MultigeoError("The search has both a radius and an ellipse.", "Give one of them.", "ellipse")
+    if step.sectors > 1 and count is None:
+        raise MultigeoError("Sectors share out a number of neighbours.", "Give that number.", "neighbours")
+    if step.min_neighbours > (count[0] if isinstance(count, tuple) else count or np.inf):
+        raise MultigeoError("The minimum is above the number of neighbours.", "Lower it.", "min_neighbours")
+    found = step.ellipse
+    ellipse = None if found is None else Shape("linear", found.ranges, found.angle, dip=found.dip, rake=found.rake)
+    return kriging.Neighbourhood(count, step.radius, ellipse, step.sectors, step.min_neighbours)
+
+
+def _markov(step: WithEstimator, model: Model, names: list[str], data: Data, context: Context) -> Model:
+    if step.collocated is None or len(names) < 2:
+        raise MultigeoError(
+            "The Markov-Bayes form is for collocated cokriging.",
+            "Set 'collocated', and name a secondary variable.",
+            "markov",
+        )
+    source = (
+        names[0]
+        if step.markov == "primary"
+        else next((name for name in names[1:] if name in model.variables), names[1])
+    )
+    if source not in model.variables:
+        raise MultigeoError(f"The model '{step.model}' has no variogram of {source}.", "Choose one that has.", "markov")
+    given = (
+        dict.fromkeys(names[1:], step.correlation)
+        if isinstance(step.correlation, float | int)
+        else by_variable(step.correlation, "correlation", context)
+    )
+    correlations = np.array([given.get(name, np.nan) for name in names[1:]], dtype=float)
+    found = markov_model(model.select([source]), tuple(names), data.sites.values, correlations)
+    used = found.sills.sum(axis=0)[0, 1:] / (found.scales[0] * found.scales[1:])
+    pairs = [f"{r:.3f} with {name}" for name, r in zip(names[1:], used, strict=True)]
+    context.notices.append(f"The variogram of {source} serves for all variables. The correlation is {listed(pairs)}.")
+    return found
+
+
+def _check_nugget(model: Model, data: Data, context: Context) -> None:
+    """Close to singular, the answer is exact but wild."""
+    shares = np.diagonal(model.sills, axis1=1, axis2=2) / model.scales**2
+    rough = shares[[shape.type not in ("gaussian", "hole") for shape in model.shapes]].sum(axis=0)
+    if (rough + data.errors.max(axis=0) / model.scales**2 < 0.1 * ENOUGH_NUGGET).any():
+        context.notices.append(
+            f"So smooth a model needs a nugget, or estimates may swing wildly: {enough_nugget(model)} is enough."
+        )

@@ -1,0 +1,94 @@
+"""The tab of an estimate. A click on its map shows the samples used there, and their weights."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+from shiboken6 import isValid
+
+from ...core.errors import MultigeoError
+from ...core.tiles import Progress
+from ...figures import Figure, PanelFigure
+from ...formats.table import Table
+from ...job.examples import unused_name
+from ...job.objects import JobObject, NodeWeights
+from ...plots.selecting_canvas import SelectingCanvas
+from ...plots.style import number_text
+from ...steps import KrigingWeights
+from ..controller import Controller
+from ..widgets import button, label, row
+from .result_page import ResultPage
+from .table_view import TableView
+
+
+class EstimatePage(ResultPage):
+    def __init__(self, controller: Controller, name: str, pinned: bool = False) -> None:
+        super().__init__(controller, name, pinned)
+        self._plain: PanelFigure | None = None
+        self._height: tuple[float, ...] = ()
+        self._asked: KrigingWeights | None = None
+        self.weights, self._heading = TableView(), label(wrap=False)
+        self.keep_button, self.close_button = button("Keep", self._keep), button("Close", self._hide_weights)
+        self._box = QWidget()
+        self._box.setFixedHeight(170)
+        layout = QVBoxLayout(self._box)
+        layout.setContentsMargins(6, 0, 6, 0)
+        layout.addLayout(row(self._heading, None, self.keep_button, self.close_button))
+        layout.addWidget(self.weights)
+        self._box.hide()
+        self.column.insertWidget(self.column.count() - 1, self._box)
+        self.figure_view.canvas_made.connect(self._connect)
+
+    def show_content(self, item: JobObject, content: Figure | Table | str) -> None:
+        super().show_content(item, content)
+        self._plain, self._asked = content if isinstance(content, PanelFigure) else None, None
+        grid, level = item.grid, max(self.level.value(), 1) - 1
+        self._height = (grid.origin[2] + level * grid.step[2],) if grid and len(grid.count) == 3 else ()
+        self._box.hide()
+
+    def _connect(self, canvas: SelectingCanvas) -> None:
+        canvas.clicked.connect(self._clicked)
+
+    def _clicked(self, panel: int, x: float, y: float) -> None:
+        job, name = (
+            self.controller.job,
+            unused_name(f"{self.name} weights"[:190], self.controller.state.records.__contains__),
+        )
+        assert job is not None
+        asked = self._asked = KrigingWeights(name=name, what=self.name, at=(x, y, *self._height))
+
+        def work(progress: Progress) -> tuple[NodeWeights, Table]:
+            state = job.preview([asked], progress)[0]
+            found = state.get(name, NodeWeights)
+            return found, found.table(state)
+
+        def done(found: tuple[NodeWeights, Table]) -> None:
+            if isValid(self) and asked is self._asked:
+                self._show_weights(*found)
+
+        def failed(error: Exception) -> None:
+            if not isinstance(error, MultigeoError):
+                self.controller.failed.emit(error)
+            elif isValid(self):
+                self.hint.emit(str(error))
+
+        self.controller.views.start(work, done, failed)
+
+    def _show_weights(self, found: NodeWeights, table: Table) -> None:
+        if self._plain is None:
+            return
+        marks = [replace(layer, label="") for layer in found.layers(False)[-2:]]
+        panels = tuple(replace(panel, layers=(*panel.layers, *marks)) for panel in self._plain.panels)
+        self.figure_view.set_figure(replace(self._plain, panels=panels))
+        place = ", ".join(number_text(at, 6) for at in found.target)
+        self._heading.setText(f"At {place}: {number_text(found.facts['Estimate'])}, from {len(found.weights):,} values")
+        self.weights.set_table(table)
+        self._box.show()
+
+    def _hide_weights(self) -> None:
+        self._box.hide()
+        if self._plain is not None:
+            self.figure_view.set_figure(self._plain)
+
+    def _keep(self) -> None:
+        if self._asked is not None:
+            self.controller.apply([self._asked])
