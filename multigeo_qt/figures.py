@@ -37,6 +37,7 @@ class Points:
     series: int = 0  # which of the distinct colours, when there are no values
     sizes: Floats | None = None  # from 0 to 1
     texts: NDArray[Any] | None = None
+    pairs: Ints | None = None  # when each point stands for two of the table's rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,8 +82,9 @@ class Line:
 
     x: Floats
     y: Floats
-    style: Literal["solid", "dashed", "thin"] = "solid"
+    style: Literal["solid", "dashed", "thin", "faint"] = "solid"
     label: str = ""
+    series: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,6 +139,7 @@ class VariogramFigure:
     dimensions: int
     experimental: ExperimentalVariograms | None = None
     model: Model | None = None
+    class_factors: Floats | None = None  # on the weights of the experimental classes
 
 
 Figure = PanelFigure | TableFigure | VariogramFigure

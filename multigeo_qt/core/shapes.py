@@ -2,13 +2,18 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from typing import Literal
 
 import numpy as np
 
+from . import pair_ranges
 from .arrays import Floats
 from .errors import MultigeoError, suggest
+
+# An angle in the horizontal plane, all directions together, all level ones, or straight up.
+Direction = float | Literal["horizontal", "vertical"] | None
 
 
 def _nugget(r: Floats, exponent: float) -> Floats:
@@ -108,6 +113,7 @@ class Shape:
     exponent: float | None = None
     dip: float = 0.0  # of the major axis, in degrees below the horizontal
     rake: float = 0.0  # about the major axis, in degrees that lift the minor one
+    stretch: tuple[tuple[float, ...], ...] | None = None  # each pair of variables' own ranges, as multiples of these
 
     def __post_init__(self) -> None:
         exponents = shape_type(self.type).exponents
@@ -129,6 +135,50 @@ class Shape:
                 )
         elif self.exponent is not None:
             raise MultigeoError(f"A {self.type} structure has no exponent.", "Remove its 'exponent'.", "structures")
+        if self.stretch is not None:
+            self._check_stretch(np.array(self.stretch))
+
+    @property
+    def all_ranges(self) -> tuple[float, ...]:
+        """Major, minor and vertical. An absent one is the one before it."""
+        return (*self.ranges, *3 * (self.ranges[-1:] or (1.0,)))[:3]
+
+    def with_range(self, major: float) -> "Shape":
+        """Stretched, with the same anisotropy."""
+        return replace(
+            self,
+            ranges=tuple(major if each == self.ranges[0] else each * major / self.ranges[0] for each in self.ranges),
+        )
+
+    @property
+    def spectral_power(self) -> float | None:
+        """The power of the range in the spectral density, for the types that `pair_ranges` covers."""
+        return {"exponential": -1.0, "matern": -2 * (self.exponent or 0), "gaussian": 3.0}.get(self.type)
+
+    def stretches(self, count: int) -> Floats:
+        return np.ones((count, count)) if self.stretch is None else np.array(self.stretch)
+
+    def spectral_factors(self, count: int) -> Floats:
+        """A sill matrix is valid when its product with these, entry by entry, is positive semi-definite."""
+        return self.stretches(count) ** (self.spectral_power or 0)
+
+    def with_stretch(self, count: int, i: int, j: int, wanted: float) -> "Shape":
+        stretch = pair_ranges.moved(self.stretches(count), np.sign(self.spectral_power or 1), i, j, wanted)
+        return replace(self, stretch=tuple(map(tuple, stretch.tolist())))
+
+    def _check_stretch(self, stretch: Floats) -> None:
+        if self.spectral_power is None:
+            raise MultigeoError(
+                f"A {self.type} structure cannot be shown valid with a range for each pair.",
+                "Use an exponential, Gaussian or Matérn one.",
+                "structures",
+            )
+        if not pair_ranges.are_valid(stretch, np.sign(self.spectral_power)):
+            raise MultigeoError(
+                f"These ranges for each pair cannot be shown to give a valid {self.type} structure.",
+                f"Keep them symmetric, with cross ranges {'longer' if self.spectral_power > 0 else 'shorter'}.",
+                "structures",
+            )
 
     @property
     def is_nugget(self) -> bool:
@@ -167,32 +217,39 @@ class Shape:
 
     @cached_property
     def axes(self) -> Floats:
-        """The major, minor and third axes as rows, each over its range. An absent third range is the minor one."""
+        """The major, minor and third axes as rows, each over its range."""
         angle, dip, rake = np.radians([self.angle, self.dip, self.rake])
         major = np.array([np.cos(angle) * np.cos(dip), np.sin(angle) * np.cos(dip), -np.sin(dip)])
         level = np.array([-np.sin(angle), np.cos(angle), 0.0])
         minor = np.cos(rake) * level + np.sin(rake) * np.cross(major, level)
-        ranges = (*self.ranges, *2 * (self.ranges[-1:] or (1.0, 1.0)))[:3]
-        return np.asarray(np.array([major, minor, np.cross(major, minor)]) / np.array(ranges)[:, None])
+        return np.asarray(np.array([major, minor, np.cross(major, minor)]) / np.array(self.all_ranges)[:, None])
 
     def variogram(self, r: Floats) -> Floats:
         return SHAPE_TYPES[self.type].function(r, self.exponent or 1.0)
 
-    def along(self, distances: Floats, angle: float | None, dimensions: int) -> Floats:
-        """The unit variogram in a horizontal direction, or averaged over all directions."""
+    def along(self, distances: Floats, angle: Direction, dimensions: int) -> Floats:
+        """The unit variogram in one direction, or averaged over several."""
         if self.is_isotropic:
             return self.variogram(distances / (self.ranges[0] if self.ranges else 1.0))
         stretch = np.linalg.norm(self.reduce(_directions(angle, dimensions)), axis=1)
         return np.asarray(self.variogram(distances[..., None] * stretch).mean(axis=-1))
 
 
-def _directions(angle: float | None, dimensions: int) -> Floats:
+def _directions(angle: Direction, dimensions: int) -> Floats:
     """One unit vector, or vectors spread evenly over the half circle or half sphere."""
-    if angle is not None:
+    if angle == "vertical":
+        turns, heights = np.zeros(1), np.ones(1)
+    elif angle is not None and angle != "horizontal":
         turns, heights = np.radians([angle]), np.zeros(1)
-    elif dimensions == 2:
+    elif dimensions == 2 or angle == "horizontal":
         turns, heights = np.arange(24) * np.pi / 24, np.zeros(24)
     else:
         turns, heights = np.arange(128) * np.pi * (3 - math.sqrt(5)), (np.arange(128) + 0.5) / 128
     flat = np.sqrt(1 - heights**2)
     return np.column_stack([flat * np.cos(turns), flat * np.sin(turns), heights])[:, :dimensions]
+
+
+def direction_name(direction: Direction) -> str:
+    if direction is None or isinstance(direction, str):
+        return (direction or "all directions").capitalize()
+    return f"{direction:g}° (azimuth {(90 - direction) % 180:g}°)"

@@ -69,12 +69,3 @@ def moved(sills: Floats, scales: Floats, i: int, j: int, value: float, make_room
         result[i, i] += abs(value - edge) * scales[i] / scales[j]
         result[j, j] += abs(value - edge) * scales[j] / scales[i]
     return result
-
-
-def principal_axes(matrix: Floats) -> tuple[Floats, Floats]:
-    """Eigenvalues, falling, and eigenvectors as columns, each signed so that its largest entry is positive."""
-    # Largest variance first: in that order small eigenvalues keep their digits when units differ widely.
-    order = np.argsort(-np.diagonal(matrix), kind="stable")
-    values, sorted_vectors = np.linalg.eigh(matrix[np.ix_(order, order)])
-    vectors = sorted_vectors[np.argsort(order), ::-1]
-    return np.maximum(values[::-1], 0), vectors * np.sign(vectors[np.abs(vectors).argmax(axis=0), range(len(values))])

@@ -1,39 +1,15 @@
-"""Experimental direct and cross variograms, for all variables and directions in one pass over the pairs."""
+"""Experimental direct and cross variograms, cross-covariances and variogram maps."""
 
-import math
-from dataclasses import dataclass
+import itertools
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .arrays import Floats, Ints
-from .errors import MultigeoError
-from .sites import distances, distinct_places, search_tree
-from .tiles import Progress, map_tiles, no_progress
+from .arrays import Bools, Floats
+from .pairs import LagClasses, pairs_within, sum_over_pairs, thinned
+from .tiles import Progress, no_progress
 
-MAX_PAIRS = 2_000_000_000
-MAX_LAGS = 500
-MAX_DIRECTIONS = 36
-BLOCK = 256
-# On a regular sampling grid, pairs lie on the bounds of classes and sectors; rounding must not move them.
-ON_BOUND = 1e-9
-
-
-@dataclass(frozen=True)
-class LagClasses:
-    """Class k, from 1, holds distances in ((k - 1) * lag, k * lag]. No angles means all directions together."""
-
-    lag: float
-    count: int
-    angles: tuple[float, ...] = ()
-    tolerance: float = 90.0
-
-    @property
-    def reach(self) -> float:
-        return self.lag * self.count
-
-    @property
-    def directions(self) -> tuple[float | None, ...]:
-        return self.angles or (None,)
+WEAK = 30  # a class with fewer pairs says little
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,95 +23,127 @@ class ExperimentalVariograms:
     pairs: Floats
     distance: Floats
     value: Floats
+    # Two variables that are never both known at both ends of a pair have their cross-covariance instead.
+    by_covariance: tuple[tuple[int, int], ...] = ()
 
-
-def default_tolerance(angles: tuple[float, ...]) -> float:
-    """Evenly spread directions then share the pairs out between them."""
-    return 22.5 if len(angles) == 1 else 90 / max(len(angles), 1)
-
-
-def propose_lags(points: Floats, lag: float | None = None, count: int | None = None) -> tuple[float, int]:
-    """Fill in what is not given: about 15 classes over 40% of the diagonal, no narrower than the sample spacing."""
-    reach = 0.4 * float(np.linalg.norm(np.ptp(points, axis=0)))
-    if lag is None:
-        if count is None:
-            places = distinct_places(points)[0]
-            spacing = np.median(search_tree(places).query(places[:: len(places) // 2000 + 1], k=2)[0][:, 1])
-            lag = min(max(reach / 15, float(spacing)), reach / 6)
-        else:
-            lag = reach / count
-        lag = float(f"{lag:.2g}")
-    return lag, count or min(max(round(reach / lag), 3), 50)
-
-
-def expected_pairs(points: Floats, reach: float) -> float:
-    """About how many pairs lie within reach, judged from a thousand samples."""
-    some = points[np.random.default_rng(0).permutation(len(points))[:1000]]
-    apart = distances(some, some)[np.triu_indices(len(some), 1)]
-    return float((apart <= reach).mean() * len(points) * (len(points) - 1) / 2)
+    @property
+    def is_covariance(self) -> Bools:
+        found = np.zeros(self.pairs.shape[2:], dtype=bool)
+        for i, j in self.by_covariance:
+            found[i, j] = found[j, i] = True
+        return found
 
 
 def compute_variograms(
-    variables: tuple[str, ...], points: Floats, values: Floats, classes: LagClasses, progress: Progress = no_progress
+    variables: tuple[str, ...],
+    points: Floats,
+    values: Floats,
+    classes: LagClasses,
+    progress: Progress = no_progress,
+    robust: bool = False,
 ) -> ExperimentalVariograms:
     """A pair enters a cross variogram when both variables are known at both of its ends."""
-    if len(points) ** 2 / 2 > MAX_PAIRS and (expected := expected_pairs(points, classes.reach)) > MAX_PAIRS:
-        raise MultigeoError(
-            f"About {expected:,.0f} pairs of samples lie within {classes.reach:g}; the limit is {MAX_PAIRS:,}.",
-            "Use a shorter lag or fewer lags.",
-            "lag",
-        )
-    # In the tree's order each block is compact, so most far blocks are passed over whole.
-    order = search_tree(points).indices
-    points, values = points[order], values[order]
-    starts = np.arange(0, len(points), BLOCK)
-    low, high = np.minimum.reduceat(points, starts), np.maximum.reduceat(points, starts)
-    shape = (3, len(classes.directions), classes.count, len(variables), len(variables))
-
-    def sum_block(rows: slice) -> Floats:
-        block = rows.start // BLOCK
-        gaps = np.maximum(0, np.maximum(low[block:] - high[block], low[block] - high[block:]))
-        near = starts[block:][np.linalg.norm(gaps, axis=1) <= classes.reach * (1 + ON_BOUND)]
-        sums = np.zeros(shape)
-        for at in range(0, len(near), 4):
-            others = (near[at : at + 4, None] + np.arange(BLOCK)).ravel()
-            _add_pairs(sums, points, values, np.arange(rows.start, rows.stop), others[others < len(points)], classes)
-        return sums
-
-    total = np.zeros(shape)
-    # Early blocks have the most partners left.
-    for _, sums in map_tiles(sum_block, len(points), BLOCK, lambda done: progress(done * (2 - done))):
-        total += sums
-    pairs, lengths, products = total
-    divisor = np.maximum(pairs, 1)
     deviations = np.nanstd(values, axis=0, ddof=1)
-    return ExperimentalVariograms(
-        variables, classes, points.shape[1], deviations, pairs, lengths / divisor, products / (2 * divisor)
+    if robust:
+        pairs, lengths, sums, differences = np.moveaxis(
+            sum_over_pairs(points, values / deviations, classes, _roots, progress), 2, 0
+        )
+        value = (
+            (_cressie_hawkins(sums, pairs) - _cressie_hawkins(differences, pairs))
+            / 4
+            * np.outer(deviations, deviations)
+        )
+    else:
+        pairs, lengths, products = np.moveaxis(sum_over_pairs(points, values, classes, _products, progress), 2, 0)
+        value = products / (2 * np.maximum(pairs, 1))
+    found = ExperimentalVariograms(
+        variables, classes, points.shape[1], deviations, pairs, lengths / np.maximum(pairs, 1), value
     )
+    total = pairs.sum(axis=(0, 1))
+    unpaired = tuple((i, j) for i, j in itertools.combinations(range(len(variables)), 2) if not total[i, j])
+    return _with_covariances(replace(found, by_covariance=unpaired), points, values) if unpaired else found
 
 
-def _add_pairs(sums: Floats, points: Floats, values: Floats, rows: Ints, others: Ints, classes: LagClasses) -> None:
-    apart = distances(points[rows], points[others])
-    within = (apart > 0) & (apart <= classes.lag * (classes.count + ON_BOUND)) & (rows[:, None] < others)
-    tail, head = np.nonzero(within)
-    length = apart[within]
-    lag_class = np.clip(np.ceil(length / classes.lag - ON_BOUND) - 1, 0, classes.count - 1).astype(np.int16)
-    order = np.argsort(lag_class, kind="stable")
-    tail, head, length, lag_class = rows[tail[order]], others[head[order]], length[order], lag_class[order]
-    offsets = points[head, :2] - points[tail, :2] if classes.angles else None
-    for direction, angle in enumerate(classes.directions):
-        chosen = np.arange(len(length))
-        if offsets is not None and angle is not None:
-            along = np.abs(offsets @ [math.cos(math.radians(angle)), math.sin(math.radians(angle))])
-            chosen = np.flatnonzero(along >= length * (math.cos(math.radians(classes.tolerance)) - ON_BOUND))
-        increments = values.take(head[chosen], axis=0) - values.take(tail[chosen], axis=0)
-        missing = np.isnan(increments)
-        increments[missing] = 0
-        known = 1.0 - missing
-        weighted = known * length[chosen, None]
-        bounds = np.searchsorted(lag_class[chosen], np.arange(classes.count + 1))
-        for k in np.flatnonzero(np.diff(bounds)):
-            part = slice(bounds[k], bounds[k + 1])
-            sums[0, direction, k] += known[part].T @ known[part]
-            sums[1, direction, k] += weighted[part].T @ known[part]
-            sums[2, direction, k] += increments[part].T @ increments[part]
+def cross_covariances(points: Floats, values: Floats, classes: LagClasses) -> tuple[Floats, Floats, Floats]:
+    """Pair counts, mean distances and covariances of variable i at x with variable j at x + h, about the means."""
+    sums = sum_over_pairs(points, values - np.nanmean(values, axis=0), classes, _lagged_products, no_progress)
+    pairs, lengths, products = np.moveaxis(sums, 2, 0)
+    return pairs, lengths / np.maximum(pairs, 1), products / np.maximum(pairs, 1)
+
+
+def variogram_map(
+    points: Floats, first: Floats, second: Floats, cell: float, cells: int, thickness: float = np.inf
+) -> Floats:
+    """The variogram by separation in plan, indexed [north, east] from -cells to cells; NaN below three pairs."""
+    known = np.isfinite(first + second)
+    points, first, second = points[known], first[known], second[known]
+    side, reach = 2 * cells + 1, (cells + 0.5) * cell
+    some = thinned(points, reach, 2e6)
+    tail, head = (some[end] for end in pairs_within(points[some], reach))
+    offsets = points[head] - points[tail]
+    flat = np.abs(offsets[:, 2:]).max(axis=1, initial=0) <= thickness
+    east, north = np.clip(np.rint(offsets[flat, :2] / cell) + cells, 0, side - 1).astype(np.intp).T
+    products = ((first[head] - first[tail]) * (second[head] - second[tail]) / 2)[flat]
+    counts, sums = (np.bincount(north * side + east, each, side * side) for each in (None, products))
+    counts, sums = counts + counts[::-1], sums + sums[::-1]  # a pair stands for h and for -h
+    return np.where(counts >= 3, sums / np.maximum(counts, 1), np.nan).reshape(side, side)
+
+
+def drift_residuals(points: Floats, values: Floats, degree: int, external: Floats) -> Floats:
+    """What ordinary least squares leaves of each variable. NaN where an external drift is missing."""
+    scaled = (points - points.mean(axis=0)) / (np.ptp(points, axis=0).max() or 1)
+    terms = itertools.chain(
+        *(itertools.combinations_with_replacement(range(points.shape[1]), n) for n in range(degree + 1))
+    )
+    design = np.column_stack([*(scaled[:, list(axes)].prod(axis=1) for axes in terms), external])
+    residuals = np.full(values.shape, np.nan)
+    for n, column in enumerate(values.T):
+        if (known := np.isfinite(column) & np.isfinite(design).all(axis=1)).any():
+            centred = design[known] - design[known].mean(axis=0)
+            centred /= np.where(np.ptp(centred, axis=0) > 0, np.ptp(centred, axis=0), 1)
+            level = column[known] - column[known].mean()
+            residuals[known, n] = level - centred @ np.linalg.lstsq(centred, level)[0]
+    return residuals
+
+
+def _split(values: Floats) -> tuple[Floats, Floats]:
+    missing = np.isnan(values)
+    return np.where(missing, 0, values), 1.0 - missing
+
+
+def _products(tail: Floats, head: Floats, length: Floats) -> Floats:
+    increments, known = _split(head - tail)
+    return np.array([known.T @ known, (known.T * length) @ known, increments.T @ increments])
+
+
+def _roots(tail: Floats, head: Floats, length: Floats) -> Floats:
+    """Cross variograms follow from those of sums and differences: 4γ(a, b) = γ(a + b) - γ(a - b)."""
+    increments, known = _split(head - tail)
+    roots = np.zeros((2, known.shape[1], known.shape[1]))
+    for i, (own, here) in enumerate(zip(increments.T, known.T, strict=True)):
+        for n, sign in enumerate((1, -1)):
+            roots[n, i] = here @ (np.sqrt(np.abs(own[:, None] + sign * increments)) * known)
+    return np.array([known.T @ known, (known.T * length) @ known, *roots])
+
+
+def _cressie_hawkins(root_sums: Floats, pairs: Floats) -> Floats:
+    count = np.maximum(pairs, 1)
+    return np.asarray((root_sums / count) ** 4 / (2 * (0.457 + 0.494 / count)))
+
+
+def _lagged_products(tail: Floats, head: Floats, length: Floats) -> Floats:
+    (first, first_known), (second, second_known) = _split(tail), _split(head)
+    return np.array([first_known.T @ second_known, (first_known.T * length) @ second_known, first.T @ second])
+
+
+def _with_covariances(found: ExperimentalVariograms, points: Floats, values: Floats) -> ExperimentalVariograms:
+    """The even part, which is all that a linear model of coregionalization can hold."""
+    some = thinned(points, found.classes.reach, 2e7)
+    pairs, distance, value = cross_covariances(points[some], values[some], found.classes)
+    both = pairs + pairs.swapaxes(2, 3)
+    even = [(pairs * each + (pairs * each).swapaxes(2, 3)) / np.maximum(both, 1) for each in (distance, value)]
+    merged = (
+        np.where(found.is_covariance, new, old)
+        for new, old in zip((both, *even), (found.pairs, found.distance, found.value), strict=True)
+    )
+    return replace(found, pairs=next(merged), distance=next(merged), value=next(merged))

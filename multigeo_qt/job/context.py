@@ -10,7 +10,7 @@ import numpy as np
 from ..core.arrays import Bools, Floats, Ints
 from ..core.errors import MultigeoError, counted, listed
 from ..core.formula import Evaluated, evaluate
-from ..core.tiles import Progress
+from ..core.tiles import Progress, no_progress
 from ..figures import Renderer
 from ..formats.table import Column
 from ..steps import Step
@@ -51,7 +51,7 @@ class Outcome:
 class Context:
     """Notes everything that the step reads, so that its result can be marked out of date later."""
 
-    def __init__(self, state: JobState, progress: Progress, renderer: Renderer) -> None:
+    def __init__(self, state: JobState, progress: Progress = no_progress, renderer: Renderer | None = None) -> None:
         self.state, self.progress, self.renderer = state, progress, renderer
         self.inputs: dict[str, str] = {}
         self.notices: list[str] = []

@@ -33,6 +33,7 @@ _COLUMN_KEYS = {
     "label_by",
     "weighted_by",
     "external_drift",
+    "between",
     "error_variance",
 }
 # Tables whose own keys are columns.

@@ -77,7 +77,7 @@ def category_ticks(names: tuple[str, ...], span: Span) -> Ticks:
 
 def x_ticks(frame: Frame, size: int = 11) -> Ticks:
     label = widest(ticks(frame.x, frame.rect.width() / 50), size)
-    return ticks(frame.x, frame.rect.width() / max(label + 18, 4 * size))
+    return ticks(frame.x, max(frame.rect.width() / max(label + 18, 4 * size), 2.3))
 
 
 def y_ticks(span: Span, height: float) -> Ticks:

@@ -12,7 +12,7 @@ from ..figures import Area, Bars, Boxes, Cells, ColourScale, Layer, Line, Raster
 from .axes import Frame, Span
 from .pixels import colours_of, draw_pixels
 from .points import draw_points
-from .style import BLUE, INK, MARK, MUTED, PAPER, draw_text, pen, polyline, tint
+from .style import BLUE, INK, MARK, MUTED, PAPER, SERIES, draw_text, pen, polyline, tint
 
 _SHADE = "#dcecf6"
 
@@ -59,9 +59,13 @@ def draw_layer(painter: QPainter, frame: Frame, layer: Layer, scale: ColourScale
 
 
 def set_line_style(painter: QPainter, line: Line) -> None:
-    painter.setPen(
-        {"solid": pen(INK, 1.4), "dashed": pen(MUTED, 1.2, True), "thin": pen(tint(INK, 0.75), 0.7)}[line.style]
-    )
+    pens = {
+        "solid": pen(INK if line.series is None else SERIES[line.series % len(SERIES)], 1.4),
+        "dashed": pen(MUTED, 1.2, dashed=True),
+        "thin": pen(tint(INK, 0.75), 0.7),
+        "faint": pen(tint(MUTED, 0.3), 0.9),
+    }
+    painter.setPen(pens[line.style])
 
 
 def draw_line(painter: QPainter, frame: Frame, x: Floats, y: Floats) -> None:

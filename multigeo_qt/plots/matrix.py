@@ -6,9 +6,11 @@ from PySide6.QtGui import QColor, QPainter
 
 from ..core.arrays import Floats
 from ..core.model import Model
+from ..core.shapes import Direction, direction_name
+from ..core.variograms import WEAK
 from ..figures import VariogramFigure
 from . import style
-from .axes import Frame, Span, draw_axes, draw_grid_lines, widest, x_ticks, y_ticks
+from .axes import Frame, Span, Ticks, draw_axes, draw_grid_lines, widest, x_ticks, y_ticks
 from .style import INK, LEFT, MUTED, PAPER, SERIES, draw_text, number_text, pen, polyline, text_width, tint
 
 Pair = tuple[int, int]
@@ -20,35 +22,50 @@ class MatrixPainter:
     def __init__(self, figure: VariogramFigure) -> None:
         self.figure, self.model = figure, figure.model
         self.enlarged: Pair | None = None
-        found = figure.experimental
+        found, count = figure.experimental, len(figure.labels)
         self.directions = found.classes.directions if found else _principal_directions(figure.model)
+        self.is_covariance = found.is_covariance if found else np.zeros((count, count), dtype=bool)
         ranges = [shape.practical_range for shape in figure.model.shapes] if figure.model else []
-        reach = max(found.classes.reach if found else 0.0, (1.1 if found else 1.4) * max(ranges, default=0.0))
+        reach = 1.4 * max(ranges, default=0.0)
+        if found is not None:
+            reach = max(found.classes.reach, min(0.8 * reach, 1.7 * found.classes.reach))
         self.x = Span(0.0, 1.02 * reach or 1.0)
-        self._distances = self.x.high * np.linspace(1e-5, 1, 70) ** 1.5
-        shown = [np.zeros((1, len(figure.labels), len(figure.labels)))]
-        shown += list(found.value) if found else []
-        shown += [self._curve(figure.model, angle) for angle in self.directions] if figure.model else []
+        self._distances = self.x.high * np.linspace(1e-5, 1, 60 if count < 6 else 20) ** 1.5
+        shown = [np.zeros((1, count, count)), *(found.value if found else ())]
+        if figure.model is not None:
+            curves, hull = self._curves(figure.model)
+            shown += [*curves, hull * np.where(curves[0].sum(axis=0) < 0, -1, 1)]
         self._low, self._high = np.concatenate(shown).min(axis=0), np.concatenate(shown).max(axis=0)
 
+    def keep_axes_of(self, earlier: "MatrixPainter") -> None:
+        """So that the panels do not jump under the mouse after a drag, as long as the new model still fits them."""
+        old, new = earlier.figure.experimental, self.figure.experimental
+        if old is None or new is None or old.classes != new.classes or not np.array_equal(old.value, new.value):
+            return
+        slack = 0.1 * (earlier._high - earlier._low)
+        if (
+            self.x.high <= 1.1 * earlier.x.high
+            and (self._high <= earlier._high + slack).all()
+            and (self._low >= earlier._low - slack).all()
+        ):
+            self.x, self._distances, self._low, self._high = earlier.x, earlier._distances, earlier._low, earlier._high
+
     def frames(self, area: QRectF) -> dict[Pair, Frame]:
-        count = len(self.figure.labels)
+        count, side = len(self.figure.labels), self._side
         pairs = [self.enlarged] if self.enlarged else [(i, j) for i in range(count) for j in range(i + 1)]
-        side = self._side
-        area = style.below_title(area).adjusted(16, 0, 0, -(34 if side > 2 else 54))
-        height = area.height() / side
+        area = style.below_title(area).adjusted(16, 0, 0, -(34 if side > 1 else 54))
+        width, height = area.width() / side, area.height() / side
         spans = {pair: self._y_span(pair) for pair in pairs}
-        left = 12 + max(widest(y_ticks(span, height), self._text_size) for span in spans.values())
-        width = area.width() / side
-        if width - left < 30:
-            left = 4.0
-        top = self._text_size + 6.0 if height > 45 else 3.0
+        left = 10 + max(widest(self._ticks_up(span, height), self._text_size) for span in spans.values())
+        left = left if width - left >= 30 else 3.0
+        top = self._text_size + 8.0 if height > 45 else 3.0
         frames = {}
         for pair, span in spans.items():
             row, column = (0, 0) if self.enlarged else pair
             corner = area.topLeft() + QPointF(column * width + left, row * height + top)
-            rect = QRectF(corner.x(), corner.y(), max(width - left, 4), max(height - top - (4 if top > 3 else 0), 4))
-            frames[pair] = Frame(rect, self.x, span)
+            frames[pair] = Frame(
+                QRectF(corner.x(), corner.y(), max(width - left, 4), max(height - top, 4)), self.x, span
+            )
         return frames
 
     def paint(self, painter: QPainter, area: QRectF, density: float) -> None:
@@ -60,20 +77,20 @@ class MatrixPainter:
         """What does not change during a drag."""
         painter.fillRect(area, PAPER)
         inner = style.draw_title(painter, area, self.figure.title)
-        last_row, size = max(frames)[0], self._text_size
-        cell_width, cell_height = (inner.width() - 16) / self._side, inner.height() / self._side
+        last_row, size, first = max(frames)[0], self._text_size, next(iter(frames.values()))
+        has_ticks = (inner.width() - 16) / self._side - first.rect.width() > 8
+        has_titles, across = (inner.height() - 34) / self._side - first.rect.height() > 8, x_ticks(first, size)
         for (i, j), frame in frames.items():
-            rect, across, up = frame.rect, x_ticks(frame, size), y_ticks(frame.y, frame.rect.height())
+            rect, up = frame.rect, self._ticks_up(frame.y, frame.rect.height()) if has_ticks else []
             if i == j:
                 painter.fillRect(rect, tint(style.BLUE, 0.05))
-            draw_grid_lines(painter, frame, across, up)
+            draw_grid_lines(painter, frame, across * has_ticks, up)
             if frame.y.low < 0:
                 painter.setPen(pen(MUTED, 0.6))
                 painter.drawLine(QLineF(frame.point(0.0, 0.0), frame.point(self.x.high, 0.0)))
-            roomy = cell_width - rect.width() > 8
-            draw_axes(painter, frame, across if i == last_row else [], up if roomy else [], size)
-            if cell_height > 50 or i == j:
-                title = QRectF(rect.left(), rect.top() - size - 4, rect.width(), size + 3)
+            draw_axes(painter, frame, across if i == last_row and (has_ticks or j % 3 == 0) else [], up, size)
+            if has_titles or i == j:
+                title = QRectF(rect.left(), rect.top() - size - 4, rect.width() + 30 * (i == j), size + 3)
                 draw_text(painter, title, self.pair_label((i, j)), LEFT, size + 1, bold=i == j)
             self._draw_classes(painter, frame, (i, j))
         bottom = frames[max(frames)].rect.bottom()
@@ -82,32 +99,40 @@ class MatrixPainter:
 
     def paint_model(self, painter: QPainter, area: QRectF, frames: dict[Pair, Frame]) -> None:
         self._draw_legend(painter, style.below_title(area))
-        model = self.model
-        if model is None:
+        if self.model is None:
             return
-        curves = [self._curve(model, angle) for angle in self.directions]
-        units = np.stack([shape.along(self._distances, *self._first_direction) for shape in model.shapes], axis=1)
-        roots = np.sqrt(np.diagonal(model.sills, axis1=1, axis2=2))
-        hulls = np.einsum("hk,ki,kj->hij", units, roots, roots)
-        for (i, j), frame in frames.items():
-            x = frame.page_x(self._distances)
-            painter.save()
-            painter.setClipRect(frame.rect)
-            if i != j and len(curves) == 1:
-                painter.setPen(pen(tint(MUTED, 0.7), 0.9, dashed=True))
-                for sign in (1, -1) if frame.y.low < 0 else (1,):
-                    painter.drawPolyline(polyline(x, frame.page_y(sign * hulls[:, i, j])))
-            for n, curve in enumerate(curves):
-                painter.setPen(pen(INK if len(curves) == 1 else SERIES[n % len(SERIES)], 1.5 if self._side < 6 else 1))
-                painter.drawPolyline(polyline(x, frame.page_y(curve[:, i, j])))
-            painter.restore()
+        curves, hull = self._curves(self.model)
+        rows, columns = np.array(list(frames)).T
+        left, top, width, height = np.array([frame.rect.getRect() for frame in frames.values()]).T[:, :, None]
+        low, high = np.array([frame.y for frame in frames.values()]).T[:, :, None]
+        x = left + width * self._distances / self.x.high
+        # Lines no wider than a pixel are drawn many times faster, which a large matrix needs.
+        thickness = 1.5 if self._side < 6 else 1.0
+        lines = [(side * hull, pen(tint(MUTED, 0.6), 0.9, self._side < 6), rows != columns) for side in (1, -1)]
+        lines += [
+            (each, pen(INK if len(curves) == 1 else SERIES[n % len(SERIES)], thickness), rows >= 0)
+            for n, each in enumerate(curves)
+        ]
+        for values, line_pen, wanted in lines:
+            share = (high - values[:, rows, columns].T) / (high - low)
+            painter.setPen(line_pen)
+            y = top + height * np.clip(share, 0, 1)
+            for n in np.flatnonzero(wanted & ((share > 0) & (share < 1)).any(axis=1)).tolist():
+                # A curve ends where it leaves its panel.
+                inside = np.flatnonzero((share[n] >= 0) & (share[n] <= 1))
+                part = slice(max(inside[0] - 1, 0), inside[-1] + 2)
+                painter.drawPolyline(polyline(x[n, part], y[n, part]))
+
+    def unit_values(self, model: Model, distances: Floats, direction: Direction) -> Floats:
+        """As each panel shows them, [structure, distance, variable, variable]: variograms, or covariances."""
+        units = model.unit_values(distances, direction, self.figure.dimensions)
+        bounded = np.array([shape.is_bounded for shape in model.shapes])[:, None, None, None]
+        return np.where(self.is_covariance, (1 - units) * bounded, units)
 
     def pair_label(self, pair: Pair) -> str:
-        return " × ".join(self.figure.labels[n] for n in sorted(set(pair)))
-
-    @property
-    def _first_direction(self) -> tuple[float | None, int]:
-        return self.directions[0], self.figure.dimensions
+        return " × ".join(self.figure.labels[n] for n in sorted(set(pair))) + " (covariance)" * bool(
+            self.is_covariance[pair]
+        )
 
     @property
     def _side(self) -> int:
@@ -117,66 +142,103 @@ class MatrixPainter:
     def _text_size(self) -> int:
         return 11 if self._side <= 4 else 9
 
-    def _curve(self, model: Model, angle: float | None) -> Floats:
-        return model.along(self._distances, angle, self.figure.dimensions)
+    def _ticks_up(self, span: Span, height: float) -> Ticks:
+        marks = y_ticks(span, height)
+        largest = max((abs(value) for value, _ in marks), default=0)
+        if self._side <= 4 or largest < 1000:
+            return marks
+        unit, sign = (1e6, "M") if largest >= 1e6 else (1e3, "k")
+        return [(value, number_text(value / unit) + sign * bool(value)) for value, _ in marks]
+
+    def _curves(self, model: Model) -> tuple[list[Floats], Floats]:
+        """The model in each direction, and the hull of perfect correlation in the first."""
+        units = [self.unit_values(model, self._distances, direction) for direction in self.directions]
+        roots = np.sqrt(np.diagonal(model.sills, axis1=1, axis2=2))
+        hull = (np.abs(units[0]) * (roots[:, :, None] * roots[:, None, :])[:, None]).sum(axis=0)
+        return [(each * model.sills[:, None]).sum(axis=0) for each in units], hull
 
     def _y_span(self, pair: Pair) -> Span:
         i, j = pair
         low, high = float(self._low[pair]), float(self._high[pair])
         # A weak cross variogram should look weak, not be blown up to fill its panel.
         least = 0.3 * float(np.sqrt(self._high[i, i] * self._high[j, j])) or 1.0
-        margin = max(0.18 * (high - low), (least - (high - low)) / 2)
-        return Span(low - margin if low < 0 or margin > 0.2 * high else 0.0, high + margin)
+        margin = max(0.14 * (high - low), (least - (high - low)) / 2)
+        return Span(low - margin if low < 0 or i != j else 0.0, high + margin)
 
     def _draw_classes(self, painter: QPainter, frame: Frame, pair: Pair) -> None:
-        found = self.figure.experimental
+        """A dot's area follows its pairs. A weak class is hollow, and one that is switched off is a cross."""
+        found, factors = self.figure.experimental, self.figure.class_factors
         if found is None:
             return
         pairs, distance, value = (array[:, :, pair[0], pair[1]] for array in (found.pairs, found.distance, found.value))
-        largest = min(max(frame.rect.width() / 45, 1.6), 5.0)
-        painter.setPen(Qt.PenStyle.NoPen)
-        for n, k in zip(*np.nonzero(pairs), strict=True):
-            radius = largest * (0.45 + 0.55 * np.sqrt(pairs[n, k] / pairs.max()))
-            painter.setBrush(tint(SERIES[n % len(SERIES)], 0.85))
-            painter.drawEllipse(frame.point(distance[n, k], value[n, k]), radius, radius)
+        largest = min(max(frame.rect.width() / 45, 1.5), 5.0)
+        counted = frame.rect.width() > 26 * found.classes.count and len(self.directions) <= 2
+        filled = np.nonzero(pairs)
+        x, y, share = (
+            frame.page_x(distance[filled]),
+            frame.page_y(value[filled]),
+            np.sqrt(pairs[filled] / max(pairs.max(), 1)),
+        )
+        for n, k, across, down, size in zip(*(each.tolist() for each in (*filled, x, y, share)), strict=True):
+            at, radius, colour = QPointF(across, down), largest * (0.45 + 0.55 * size), SERIES[n % len(SERIES)]
+            factor = 1.0 if factors is None else factors[n, k, pair[0], pair[1]]
+            if factor == 0:
+                _draw_symbol(painter, "cross", MUTED, at, largest * 0.8)
+            else:
+                _draw_symbol(painter, "ring" if pairs[n, k] < WEAK else "dot", colour, at, radius)
+            words = f"{pairs[n, k]:.0f}" * counted + (f" ×{factor:g}" if factor not in (0, 1) and largest > 2.5 else "")
+            if words:
+                draw_text(painter, QRectF(across - 30, down - radius - 12, 60, 11), words, size=9, colour=MUTED)
 
     def _legend(self) -> list[tuple[str, str, str]]:
         """Each entry's symbol, colour and words."""
-        entries = []
-        for n, angle in enumerate(self.directions):
-            words = "All directions" if angle is None else f"{angle:g}° (azimuth {(90 - angle) % 180:g}°)"
-            if self.figure.experimental or angle is not None:
-                entries.append(("dot" if self.figure.experimental else "line", SERIES[n % len(SERIES)], words))
-        if self.model is not None and len(self.directions) == 1:
-            entries.append(("line", INK, "Model"))
-            if len(self.figure.labels) > 1:
-                entries.append(("dashes", MUTED, "Perfect correlation"))
+        found = self.figure.experimental
+        entries = [
+            ("dot" if found else "line", SERIES[n % len(SERIES)], direction_name(direction))
+            for n, direction in enumerate(self.directions)
+            if found or direction is not None
+        ]
+        if found is not None and ((found.pairs > 0) & (found.pairs < WEAK)).any():
+            entries.append(("ring", MUTED, f"Under {WEAK} pairs"))
+        if self.model is not None:
+            entries += [("line", INK, "Model")] * (len(self.directions) == 1)
+            entries += [("dashes", MUTED, "Perfect correlation")] * (len(self.figure.labels) > 1)
         if self.model is not None and self._side > 2:
-            entries += [("", "", "")] + [
-                ("", "", f"{shape.type.capitalize()} {' / '.join(map(number_text, shape.ranges))}")
-                for shape in self.model.shapes
+            entries.append(("", "", ""))
+            entries += [
+                ("", "", f"{each.type.capitalize()} {' / '.join(map(number_text, each.ranges))}")
+                for each in self.model.shapes
             ]
         return entries
 
     def _draw_legend(self, painter: QPainter, area: QRectF) -> None:
-        """In the empty corner of the triangle, or under the panels when there is none to speak of."""
+        """In the empty corner of the triangle, or under the panel when there is one alone."""
         entries = self._legend()
-        widths = [text_width(words, 11) + 40 for _, _, words in entries]
-        in_corner = self._side > 2
-        x = area.right() - max(widths, default=0) if in_corner else area.center().x() - sum(widths) / 2
+        widths = [text_width(words, 11) + 38 for _, _, words in entries]
+        in_corner = self._side > 1
+        x = (
+            area.right() - max(widths, default=0)
+            if in_corner
+            else max(area.center().x() - sum(widths) / 2, area.left())
+        )
         y = area.top() + 22 if in_corner else area.bottom() - 8
         for (symbol, colour, words), width in zip(entries, widths, strict=True):
-            if symbol == "dot":
-                painter.setPen(Qt.PenStyle.NoPen)
-                painter.setBrush(QColor(colour))
-                painter.drawEllipse(QPointF(x + 10, y), 3.5, 3.5)
-            elif symbol:
-                painter.setPen(pen(colour, 1.3, dashed=symbol == "dashes"))
-                painter.drawLine(QLineF(x, y, x + 20, y))
+            _draw_symbol(painter, symbol, colour, QPointF(x + 10, y), 3.5)
             draw_text(painter, QRectF(x + 26, y - 8, width, 16), words, LEFT, 11, MUTED)
             x, y = (x, y + 17) if in_corner else (x + width, y)
 
 
-def _principal_directions(model: Model | None) -> tuple[float | None, ...]:
+def _draw_symbol(painter: QPainter, symbol: str, colour: str, at: QPointF, radius: float) -> None:
+    if symbol in ("dot", "ring"):
+        painter.setPen(pen(colour) if symbol == "ring" else Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(PAPER if symbol == "ring" else colour))
+        painter.drawEllipse(at, radius, radius)
+    elif symbol:
+        painter.setPen(pen(colour, 1.3, dashed=symbol == "dashes"))
+        for arm in (QPointF(radius, radius), QPointF(radius, -radius)) if symbol == "cross" else (QPointF(10, 0),):
+            painter.drawLine(at - arm, at + arm)
+
+
+def _principal_directions(model: Model | None) -> tuple[Direction, ...]:
     angles = [shape.angle for shape in model.shapes if not shape.is_isotropic] if model else []
     return (angles[0], (angles[0] + 90) % 180) if angles else (None,)

@@ -4,17 +4,20 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPolygonF
+from PySide6.QtCore import QLineF, QPointF, Qt, QTimer, Signal
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPixmap, QPolygonF
 
+from ..core.arrays import Floats
 from ..core.model import Model
 from ..figures import VariogramFigure
 from .axes import Frame
 from .canvas import Canvas
 from .matrix import MatrixPainter, Pair
-from .style import ORANGE, PAPER, number_text, pen, tint
+from .style import MUTED, ORANGE, PAPER, number_text, pen, tint
 
 GRAB_RADIUS = 9.0
+NUDGE_PAUSE_MS = 400  # nudges closer together than this are one step
+_ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, -1), Qt.Key.Key_Down: (0, 1)}
 
 
 @dataclass(frozen=True)
@@ -30,26 +33,36 @@ class MatrixCanvas(Canvas):
     dragged = Signal(object, float, bool)  # the handle, the range or sill asked for, and whether Shift is held
     dropped = Signal()
     abandoned = Signal()
+    grabbed = Signal(object)
+    lock_toggled = Signal(object)
+    class_clicked = Signal(object, int, int, object)  # the pair, the direction, the class, and the modifiers
 
     def __init__(self, figure: VariogramFigure) -> None:
         super().__init__()
         self.editable = False
+        self.locked: set[Handle] = set()
         self.frames: dict[Pair, Frame] = {}
         self.drawing = MatrixPainter(figure)
-        self._active: Handle | None = None
-        self._pressed_at: QPointF | None = None
+        self.chosen: Handle | None = None  # the one that the arrow keys move
+        self._hovered: Handle | None = None
+        self._moved: QPointF | None = None  # how far the chosen handle has been pulled, during a drag
+        self._pressed_at = QPointF()
         self._start: Model | None = None
+        self._stamps: dict[tuple[object, ...], QPixmap] = {}
+        self._nudging = QTimer(self, singleShot=True, interval=NUDGE_PAUSE_MS)
+        self._nudging.timeout.connect(self._drop)
         self.lay_out()
 
     def set_figure(self, figure: VariogramFigure) -> None:
         earlier, self.drawing = self.drawing, MatrixPainter(figure)
         self.drawing.enlarged = earlier.enlarged if earlier.figure.labels == figure.labels else None
-        self._active = self._pressed_at = None
+        self.drawing.keep_axes_of(earlier)
+        self._hovered = self._moved = None
         self.lay_out()
 
     @property
     def is_dragging(self) -> bool:
-        return self._pressed_at is not None
+        return self._moved is not None
 
     def show_model(self, model: Model) -> None:
         self.drawing.model = model
@@ -64,16 +77,16 @@ class MatrixCanvas(Canvas):
         model = self.drawing.model
         if model is None or not self.editable:
             return {}
-        places = self._sill_places(model)
-        heights = model.along(places, self.drawing.directions[0], self.drawing.figure.dimensions)
-        found = {}
-        for pair, frame in self.frames.items():
-            for k, shape in enumerate(model.shapes):
-                x = frame.page_x(float(places[k]))
-                y = min(max(frame.page_y(float(heights[k][pair])), frame.rect.top()), frame.rect.bottom())
-                found[Handle("sill", k, pair)] = QPointF(x, y)
+        found, size = {}, self._handle_size
+        for k, shape in enumerate(model.shapes):
+            reach, place, height, _ = (each.tolist() for each in self._geometry(model, k))
+            for (i, j), frame in self.frames.items():
+                rect = frame.rect
+                if not (self.drawing.is_covariance[i, j] and (shape.is_nugget or not shape.is_bounded)):
+                    y = min(max(frame.page_y(height[i][j]), rect.top()), rect.bottom())
+                    found[Handle("sill", k, (i, j))] = QPointF(frame.page_x(place[i][j]), y)
                 if shape.is_bounded and not shape.is_nugget:
-                    found[Handle("range", k, pair)] = QPointF(x, frame.rect.bottom() - self._handle_size)
+                    found[Handle("range", k, (i, j))] = QPointF(frame.page_x(reach[i][j]), rect.bottom() - size)
         return found
 
     def draw(self, painter: QPainter) -> None:
@@ -81,106 +94,163 @@ class MatrixCanvas(Canvas):
 
     def draw_overlay(self, painter: QPainter) -> None:
         self.drawing.paint_model(painter, self.area, self.frames)
-        handles = self.handles()
-        if self._active in handles:
-            self._draw_guides(painter, self._active, handles)
-        painter.setPen(pen(ORANGE, 1.4 if self._handle_size > 3 else 1))
+        handles, size = self.handles(), self._handle_size
+        active = self.chosen if self.is_dragging else self._hovered or self.chosen
+        if active is not None and active in handles:
+            self._draw_guides(painter, active, handles)
         for handle, at in handles.items():
-            size = self._handle_size + (1.5 if handle == self._active else 0)
-            painter.setBrush(QColor(ORANGE if handle == self._active or handle.kind == "range" else PAPER))
-            if handle.kind == "sill":
-                painter.drawEllipse(at, size, size)
-            else:
-                corners = (QPointF(0, -size), QPointF(size, size), QPointF(-size, size))
-                painter.drawPolygon(QPolygonF([at + corner for corner in corners]))
+            stamp = self._stamp(handle.kind, size + 1.5 * (handle == active), handle == active, handle in self.locked)
+            painter.drawPixmap(at - QPointF(10, 10), stamp)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._active = self._handle_at(event.position())
-        if self._active is not None and event.button() == Qt.MouseButton.LeftButton:
-            self._pressed_at, self._start = event.position(), self.drawing.model
-            self.setFocus()
+        self._drop()
+        self._pressed_at, handle = event.position(), self._handle_at(event.position())
+        self.chosen = handle
+        self.setFocus()
+        if handle is not None:
+            self.grabbed.emit(handle)
+            if event.button() == Qt.MouseButton.RightButton:
+                self.lock_toggled.emit(handle)
+            elif handle not in self.locked:
+                self._moved, self._start = QPointF(), self.drawing.model
+        elif (
+            self.editable
+            and event.button() == Qt.MouseButton.LeftButton
+            and (found := self._class_at(event.position()))
+        ):
+            self.class_clicked.emit(*found, event.modifiers())
+        self.update_overlay()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self._pressed_at is not None and self._active is not None:
-            shift = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
-            self.dragged.emit(self._active, self._asked_for(self._active, event.position() - self._pressed_at), shift)
+        if self.is_dragging and not self._nudging.isActive():
+            self._pull(event.position() - self._pressed_at, event.modifiers())
             return
-        earlier, self._active = self._active, self._handle_at(event.position())
-        if self._active is None:
+        earlier, handle = self._hovered, self._handle_at(event.position())
+        self._hovered = handle
+        if handle is None or handle in self.locked:
             self.viewport().unsetCursor()
         else:
-            across = self._active.kind == "range"
-            self.viewport().setCursor(Qt.CursorShape.SizeHorCursor if across else Qt.CursorShape.SizeVerCursor)
-        self.hint.emit(self.describe(self._active) if self._active else self._class_under(event.position()))
-        if earlier != self._active:
+            self.viewport().setCursor(
+                Qt.CursorShape.SizeHorCursor if handle.kind == "range" else Qt.CursorShape.SizeVerCursor
+            )
+        advice = ". Locked: right-click to free it." if handle in self.locked else ". Right-click to lock it."
+        self.hint.emit(self.describe(handle) + advice if handle else self._describe_class(event.position()))
+        if earlier != handle:
             self.update_overlay()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        if self._pressed_at is not None:
-            self._pressed_at = None
-            self.dropped.emit()
+        self._drop()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if self._handle_at(event.position()) is not None:
             self.mousePressEvent(event)
-            return
-        self.drawing.enlarged = None if self.drawing.enlarged else self._pair_at(event.position())
-        self.lay_out()
+        elif not (self.editable and self._class_at(event.position())):
+            self.drawing.enlarged = None if self.drawing.enlarged else self._pair_at(event.position())
+            self.lay_out()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() == Qt.Key.Key_Escape and self._pressed_at is not None:
-            self._pressed_at = None
+        handles, key = list(self.handles()), Qt.Key(event.key())
+        if key == Qt.Key.Key_Escape and self.is_dragging:
+            self._moved = None
+            self._nudging.stop()
             self.abandoned.emit()
+        elif key in (Qt.Key.Key_PageDown, Qt.Key.Key_PageUp) and handles:
+            self._drop()
+            at = handles.index(self.chosen) + (1 if key == Qt.Key.Key_PageDown else -1) if self.chosen in handles else 0
+            self.chosen, self._hovered = handles[at % len(handles)], None
+            self.grabbed.emit(self.chosen)
+            self.hint.emit(self.describe(self.chosen))
+            self.update_overlay()
+        elif key in _ARROWS and self.chosen in handles and self.chosen not in self.locked:
+            if self._moved is None:
+                self._moved, self._start = QPointF(), self.drawing.model
+            self._nudging.start()
+            self._pull(self._moved + QPointF(*_ARROWS[key]), event.modifiers())
         else:
             event.ignore()
 
     def describe(self, handle: Handle) -> str:
         model = self.drawing.model
         assert model is not None
-        shape = model.shapes[handle.structure]
-        if handle.kind == "range":
-            practical = f" (practical range {number_text(shape.practical_range)})"
-            same = shape.practical_range == shape.ranges[0]
-            return f"{shape.type.capitalize()}: range {number_text(shape.ranges[0])}{'' if same else practical}"
-        sill = number_text(model.sills[handle.structure][handle.pair])
-        return f"{shape.type.capitalize()} of {self.drawing.pair_label(handle.pair)}: sill {sill}"
+        shape, name = model.shapes[handle.structure], self.drawing.pair_label(handle.pair)
+        if handle.kind == "sill":
+            return (
+                f"{shape.type.capitalize()} of {name}: sill {number_text(model.sills[handle.structure][handle.pair])}"
+            )
+        stretch = shape.stretches(len(model.variables))[handle.pair]
+        practical = f" (practical range {number_text(shape.practical_range * stretch)})" * (
+            shape.practical_range != shape.ranges[0]
+        )
+        return f"{shape.type.capitalize()}: range {number_text(shape.ranges[0] * stretch)}{practical}"
 
     @property
     def _handle_size(self) -> float:
-        return min(max(next(iter(self.frames.values())).rect.height() / 24, 2.2), 5.0)
+        return round(min(max(next(iter(self.frames.values())).rect.height() / 24, 2.0), 5.0) * 2) / 2
 
-    def _sill_places(self, model: Model) -> np.ndarray:
-        end = self.drawing.x.high
-        reach = [shape.practical_range if shape.is_bounded else 0.8 * end for shape in model.shapes]
-        return np.clip(reach, 1e-9 * end, end)
+    def _geometry(self, model: Model, k: int) -> tuple[Floats, Floats, Floats, Floats]:
+        """For each pair: the range handle's x, the sill handle's x and y, and that y's rise for a unit of sill."""
+        shape, end, count = model.shapes[k], self.drawing.x.high, len(model.variables)
+        reach = np.clip(
+            (shape.practical_range if shape.is_bounded else 0.8 * end) * shape.stretches(count), 1e-9 * end, end
+        )
+        place = np.where(self.drawing.is_covariance, reach / 4, reach)  # a covariance has died away at the range
+        distinct, which = np.unique(place, return_inverse=True)
+        units = self.drawing.unit_values(model, distinct, self.drawing.directions[0])
+        first, second = np.indices(place.shape)
+        units = units[:, which.reshape(place.shape), first, second]
+        return reach, place, (units * model.sills).sum(axis=0), np.maximum(units[k], 0.05)
 
-    def _rise(self, model: Model, k: int) -> float:
-        """How far the curve moves at a sill's handle for each unit of that sill."""
-        place = self._sill_places(model)[k : k + 1]
-        return float(model.shapes[k].along(place, self.drawing.directions[0], self.drawing.figure.dimensions)[0])
-
-    def _asked_for(self, handle: Handle, moved: QPointF) -> float:
-        assert self._start is not None
-        frame, k = self.frames[handle.pair], handle.structure
+    def _pull(self, moved: QPointF, modifiers: Qt.KeyboardModifier) -> None:
+        handle, start = self.chosen, self._start
+        assert handle is not None and start is not None
+        frame, k, self._moved = self.frames[handle.pair], handle.structure, moved
+        reach, _, _, rise = (float(each[handle.pair]) for each in self._geometry(start, k))
         if handle.kind == "sill":
-            raised = -moved.y() * frame.y.length / frame.rect.height()
-            return float(self._start.sills[k][handle.pair] + raised / self._rise(self._start, k))
-        shape = self._start.shapes[k]
-        practical = shape.practical_range + moved.x() * frame.x.length / frame.rect.width()
-        practical = min(max(practical, frame.x.high / 200), 2 * frame.x.high)
-        return float(f"{practical * shape.ranges[0] / shape.practical_range:.4g}")
+            asked = start.sills[k][handle.pair] - moved.y() * frame.y.length / frame.rect.height() / rise
+        else:
+            practical = min(
+                max(reach + moved.x() * frame.x.length / frame.rect.width(), frame.x.high / 200), 2 * frame.x.high
+            )
+            asked = float(f"{practical * start.shapes[k].ranges[0] / start.shapes[k].practical_range:.4g}")
+        self.dragged.emit(handle, float(asked), bool(modifiers & Qt.KeyboardModifier.ShiftModifier))
+
+    def _drop(self) -> None:
+        self._nudging.stop()
+        if self.is_dragging:
+            self._moved = None
+            self.dropped.emit()
+
+    def _stamp(self, kind: str, size: float, active: bool, locked: bool) -> QPixmap:
+        """Hundreds of handles are copied far faster than they are drawn."""
+        key = kind, size, active, locked, self.devicePixelRatioF()
+        if key not in self._stamps:
+            stamp = self._stamps[key] = QPixmap(*2 * [round(20 * self.devicePixelRatioF())])
+            stamp.setDevicePixelRatio(self.devicePixelRatioF())
+            stamp.fill(Qt.GlobalColor.transparent)
+            with QPainter(stamp) as painter:
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                painter.translate(10, 10)
+                colour = MUTED if locked else ORANGE
+                painter.setPen(pen(colour, 1.4 if size > 3 else 1))
+                painter.setBrush(QColor(colour if active or locked or kind == "range" else PAPER))
+                if kind == "sill":
+                    painter.drawEllipse(QPointF(), size, size)
+                else:
+                    painter.drawPolygon(QPolygonF([QPointF(0, -size), QPointF(size, size), QPointF(-size, size)]))
+        return self._stamps[key]
 
     def _draw_guides(self, painter: QPainter, handle: Handle, handles: dict[Handle, QPointF]) -> None:
         model, k = self.drawing.model, handle.structure
         assert model is not None
         if handle.kind == "range":
-            painter.setPen(pen(tint(ORANGE, 0.6), 1, dashed=True))
-            for pair in self.frames:
-                painter.drawLine(QLineF(handles[Handle("range", k, pair)], handles[Handle("sill", k, pair)]))
+            painter.setPen(pen(tint(ORANGE, 0.45)))
+            for pair, frame in self.frames.items():
+                at = handles[Handle("range", k, pair)]
+                painter.drawLine(QLineF(at.x(), at.y(), at.x(), frame.rect.top()))
             return
         # The band is how far the sill can go while the whole matrix stays valid.
         frame, at = self.frames[handle.pair], handles[handle]
-        pixels = self._rise(model, k) * frame.rect.height() / frame.y.length
+        pixels = self._geometry(model, k)[3][handle.pair] * frame.rect.height() / frame.y.length
         ends = at.y() - (np.array(model.sill_interval(k, *handle.pair)) - model.sills[k][handle.pair]) * pixels
         low, high = np.clip(ends, frame.rect.top(), frame.rect.bottom())
         band = pen(tint(ORANGE, 0.3), 7)
@@ -189,24 +259,31 @@ class MatrixCanvas(Canvas):
         painter.drawLine(QLineF(at.x(), low, at.x(), high))
 
     def _handle_at(self, position: QPointF) -> Handle | None:
+        """A class's dot right under the cursor comes before a handle that is merely near."""
         apart = {handle: QLineF(at, position).length() for handle, at in self.handles().items()}
         nearest = min(apart, key=apart.__getitem__, default=None)
-        return nearest if nearest is not None and apart[nearest] <= GRAB_RADIUS else None
+        reach = self._handle_size + 2 if self._class_at(position) else GRAB_RADIUS
+        return nearest if nearest is not None and apart[nearest] <= reach else None
 
     def _pair_at(self, position: QPointF) -> Pair | None:
         return next((pair for pair, frame in self.frames.items() if frame.rect.contains(position)), None)
 
-    def _class_under(self, position: QPointF) -> str:
+    def _class_at(self, position: QPointF) -> tuple[Pair, int, int] | None:
         found, pair = self.drawing.figure.experimental, self._pair_at(position)
         if found is None or pair is None:
+            return None
+        frame, at = self.frames[pair], (slice(None), slice(None), *pair)
+        apart = np.hypot(frame.page_x(found.distance[at]) - position.x(), frame.page_y(found.value[at]) - position.y())
+        apart[found.pairs[at] == 0] = np.inf
+        direction, k = np.unravel_index(apart.argmin(), apart.shape)
+        return (pair, int(direction), int(k)) if apart.min() <= self._handle_size else None
+
+    def _describe_class(self, position: QPointF) -> str:
+        found, under = self.drawing.figure.experimental, self._class_at(position)
+        if found is None or under is None:
             return ""
-        frame = self.frames[pair]
-        pairs, distance, value = (array[:, :, pair[0], pair[1]] for array in (found.pairs, found.distance, found.value))
-        apart = np.hypot(frame.page_x(distance) - position.x(), frame.page_y(value) - position.y())
-        at = np.unravel_index(np.where(pairs > 0, apart, np.inf).argmin(), apart.shape)
-        if apart[at] > GRAB_RADIUS or not pairs[at]:
-            return ""
+        at = (*under[1:], *under[0])
         return (
-            f"{self.drawing.pair_label(pair)}, class {at[1] + 1}: {pairs[at]:,.0f} pairs, "
-            f"distance {number_text(distance[at])}, γ = {number_text(value[at])}"
-        )
+            f"{self.drawing.pair_label(under[0])}, class {at[1] + 1}: {found.pairs[at]:,.0f} pairs, "
+            f"distance {number_text(found.distance[at])}, value {number_text(found.value[at])}."
+        ) + " Click to switch it off or on; Shift doubles its weight, Ctrl halves it." * self.editable

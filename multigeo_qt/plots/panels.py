@@ -93,7 +93,7 @@ class PanelPainter:
         top = PANEL_TITLE if any(panel.title for panel in panels) else 4.0
         bottom = BOTTOM + (LEGEND if any(0 < len(_legend(panel)) <= MOST_BELOW for panel in panels) else 0)
         width, height = max(area.width() / columns - left - right, 20), max(height - top - bottom, 20)
-        if panels[0].equal_scale:
+        if all(panel.equal_scale for panel in panels):
             x, y = self.home[0]
             aspect = min(max(x.length / y.length, 0.3), 3.5)
             width, height = min(width, height * aspect), min(height, width / aspect)

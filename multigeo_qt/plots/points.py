@@ -49,14 +49,15 @@ def draw_points(painter: QPainter, frame: Frame, points: Points, scale: ColourSc
             painter.setBrush(QColor.fromRgba(int(colours[n])))
         draw_symbol(painter, points, QPointF(x[n], y[n]), radii[n])
     if points.texts is not None and len(shown) <= MOST_LABELS:
+        size = 12 if len(points.x) <= 20 and points.texts.dtype.kind == "O" else 9
         for n, value in enumerate(points.texts[shown]):
             text = value if isinstance(value, str) else number_text(value) if np.isfinite(value) else ""
-            box = QRectF(x[n] + radii[n] + 1, y[n] - 11, min(text_width(text, 9), 120), 11)
+            box = QRectF(x[n] + radii[n] + 1, y[n] - 11, min(text_width(text, size), 120), 11)
             if points.style == "text":
                 box.moveCenter(QPointF(x[n], y[n]))
             if text:
                 painter.fillRect(box.adjusted(-1, 0, 1, 0), tint(PAPER, 0.65))
-                draw_text(painter, box, text, LEFT, 9)
+                draw_text(painter, box, text, LEFT, size)
 
 
 def draw_symbol(painter: QPainter, points: Points, at: QPointF, radius: float) -> None:
@@ -67,10 +68,9 @@ def draw_symbol(painter: QPainter, points: Points, at: QPointF, radius: float) -
         painter.drawEllipse(at, radius, radius)
 
 
-def draw_selected(painter: QPainter, frame: Frame, points: Points, selection: Bools, density: float) -> None:
+def draw_selected(painter: QPainter, frame: Frame, points: Points, chosen: Bools, density: float) -> None:
     """A ring, so that the point's own colour still shows."""
-    assert points.rows is not None
-    shown, x, y = _on_page(frame, points, np.flatnonzero(selection.take(points.rows, mode="clip")))
+    shown, x, y = _on_page(frame, points, np.flatnonzero(chosen))
     radius = _radius(frame, points, len(points.x))
     if len(shown) > MOST_DRAWN // 3:
         _stamp(painter, frame.rect, x, y, QColor(SELECTED).rgba(), radius, density)

@@ -13,20 +13,22 @@ from .axes import Frame
 from .layers import draw_bars
 from .panel_canvas import PanelCanvas
 from .points import draw_selected
-from .style import SELECTED, pen, tint
+from .style import SELECTED, pen, polyline, tint
 
 Tool = Literal["pan", "rectangle", "lasso", "polygon"]
 CLICK = 4.0  # a press that moves less than this is a click
+MOST_LINKS = 3000
 
 
 class SelectingCanvas(PanelCanvas):
-    picked = Signal(object, object)  # the table's rows, and the keyboard's modifiers
+    picked = Signal(object, object)  # the table's rows, or pairs of them, and the keyboard's modifiers
     polygon_drawn = Signal(list)
     clicked = Signal(int, float, float)  # the panel, and the place in its own units
 
     def __init__(self, figure: PanelFigure) -> None:
         self.tool: Tool = "pan"
         self._selection: Bools | None = None
+        self._pairs: Ints | None = None
         self._panel: int | None = None
         self._trail: list[tuple[float, float]] = []  # in the panel's own units, so that it survives a zoom
         self._pressed_at: QPointF | None = None
@@ -52,15 +54,15 @@ class SelectingCanvas(PanelCanvas):
         self.viewport().setCursor(Qt.CursorShape.ArrowCursor if tool == "pan" else Qt.CursorShape.CrossCursor)
         self.update_overlay()
 
-    def show_selection(self, selection: Bools | None) -> None:
-        self._selection = selection
+    def show_selection(self, selection: Bools | None, pairs: Ints | None = None) -> None:
+        self._selection, self._pairs = selection, pairs
         self.update_overlay()
 
     def draw_overlay(self, painter: QPainter) -> None:
         for n, (panel, frame) in enumerate(zip(self.drawing.figure.panels, self.frames, strict=True)):
             painter.setClipRect(frame.rect)
             for layer in panel.layers:
-                self._draw_selection(painter, frame, layer)
+                self._draw_selection(painter, frame, layer, panel.is_map)
             if n == self._panel and self._trail:
                 painter.setPen(pen(SELECTED, 1.3, dashed=self.tool != "polygon"))
                 painter.setBrush(tint(SELECTED, 0.08))
@@ -105,7 +107,7 @@ class SelectingCanvas(PanelCanvas):
             self.clicked.emit(panel, *self._in_data(panel, pressed))
         if self.has_samples and (is_click or self.tool != "pan"):
             found = [_at(frame, layer, pressed) if is_click else _within(frame, layer, outline) for layer in layers]
-            self.picked.emit(np.concatenate(found), event.modifiers())
+            self.picked.emit(np.concatenate([each for each in found if len(each)] or [_NONE]), event.modifiers())
         self.update_overlay()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
@@ -140,26 +142,50 @@ class SelectingCanvas(PanelCanvas):
             return QPolygonF(QRectF(corners[0], self._cursor).normalized())
         return QPolygonF([*corners, self._cursor])
 
-    def _draw_selection(self, painter: QPainter, frame: Frame, layer: Layer) -> None:
+    def _draw_selection(self, painter: QPainter, frame: Frame, layer: Layer, on_map: bool) -> None:
         if self._selection is None:
             return
-        if isinstance(layer, Points) and layer.rows is not None:
-            draw_selected(painter, frame, layer, self._selection, self.devicePixelRatioF())
+        if isinstance(layer, Points) and layer.pairs is not None and self._pairs is not None:
+            chosen = np.isin(pair_keys(layer.pairs), pair_keys(self._pairs))
+            draw_selected(painter, frame, layer, chosen, self.devicePixelRatioF())
+        elif isinstance(layer, Points) and layer.rows is not None:
+            if on_map and self._pairs is not None:
+                self._draw_links(painter, frame, layer, self._pairs[:MOST_LINKS])
+            draw_selected(
+                painter, frame, layer, self._selection.take(layer.rows, mode="clip"), self.devicePixelRatioF()
+            )
         elif isinstance(layer, Bars) and layer.rows is not None:
             chosen = self._selection.take(layer.rows, mode="clip")
             heights = np.bincount(layer.members, layer.weights * chosen, len(layer.heights)).astype(float)
             draw_bars(painter, frame, layer.edges, heights, QColor(SELECTED))
 
+    def _draw_links(self, painter: QPainter, frame: Frame, layer: Points, pairs: Ints) -> None:
+        assert layer.rows is not None
+        place = np.full(max(layer.rows.max(initial=0), pairs.max(initial=0)) + 1, -1)
+        place[layer.rows] = np.arange(len(layer.rows))
+        ends = place[pairs][(place[pairs] >= 0).all(axis=1)].ravel()
+        painter.setPen(pen(tint(SELECTED, 0.6)))
+        painter.drawLines(polyline(frame.page_x(layer.x[ends]), frame.page_y(layer.y[ends])).toList())
+
+
+def pair_keys(pairs: Ints) -> Ints:
+    """One number for each pair, whichever way round it is."""
+    return np.asarray(pairs.min(axis=1) * 2**31 + pairs.max(axis=1))
+
 
 _NONE = np.zeros(0, np.intp)
+
+
+def _members(points: Points) -> Ints:
+    return next(each for each in (points.rows, points.pairs, _NONE) if each is not None)
 
 
 def _at(frame: Frame, layer: Layer, at: QPointF) -> Ints:
     if isinstance(layer, Bars) and layer.rows is not None:
         return np.extract(layer.members == np.searchsorted(layer.edges, frame.data_x(at.x())) - 1, layer.rows)
-    if isinstance(layer, Points) and layer.rows is not None and len(layer.rows):
+    if isinstance(layer, Points) and len(members := _members(layer)):
         apart = np.nan_to_num(np.hypot(frame.page_x(layer.x) - at.x(), frame.page_y(layer.y) - at.y()), nan=np.inf)
-        return np.extract((apart == apart.min()) & (apart <= 1.5 * CLICK), layer.rows)
+        return np.compress((apart == apart.min()) & (apart <= 1.5 * CLICK), members, axis=0)
     return _NONE
 
 
@@ -170,7 +196,7 @@ def _within(frame: Frame, layer: Layer, outline: QPolygonF) -> Ints:
         touched = (edges[1:] > box.left()) & (edges[:-1] < box.right()) & (frame.page_y(layer.heights) <= box.bottom())
         return layer.rows[touched[layer.members]]
     corners = np.array([(corner.x(), corner.y()) for corner in (*outline.toList(), outline.first())])
-    if not isinstance(layer, Points) or layer.rows is None or len(np.unique(corners, axis=0)) < 3:
+    if not isinstance(layer, Points) or not len(_members(layer)) or len(np.unique(corners, axis=0)) < 3:
         return _NONE
     on_page = np.column_stack([frame.page_x(layer.x), frame.page_y(layer.y)])
-    return layer.rows[Polygon("", (corners,)).contains(on_page)]
+    return _members(layer)[Polygon("", (corners,)).contains(on_page)]

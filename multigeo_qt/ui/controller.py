@@ -31,6 +31,7 @@ class Controller(QObject):
         self.job: JobFolder | None = None
         self._state: JobState | None = None
         self.steps, self.previews, self.views = Worker(self), Worker(self), Worker(self)
+        self.checks = Worker(self)
         self.selection = Selection(self)
 
     @property
@@ -95,9 +96,8 @@ class Controller(QObject):
         self.steps.start(work, done, stopped)
 
     def shut_down(self) -> None:
-        self.previews.shut_down()
-        self.views.shut_down()
-        self.steps.shut_down()
+        for worker in (self.previews, self.views, self.checks, self.steps):
+            worker.shut_down()
 
     def _adopt(self, job: JobFolder | None) -> None:
         self.steps.supersede()

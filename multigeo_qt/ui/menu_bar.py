@@ -19,9 +19,11 @@ from .menus import (
     importing,
     maps,
     new_variable,
+    pca,
     statistics,
     subsets,
     validation,
+    variography,
 )
 from .widgets import caption, tool_tip
 
@@ -51,6 +53,16 @@ class MenuBar(QMenuBar):
             coregionalization.VariogramsForm,
             coregionalization.FitModelForm,
             coregionalization.DefineModelForm,
+            None,
+            variography.VariogramMapForm,
+            variography.CloudForm,
+            variography.HScatterForm,
+            variography.CrossCovarianceForm,
+            variography.SumAndDifferenceForm,
+            variography.ShapesForm,
+        )
+        self._tools(
+            self._menu("REGIONALIZED &PCA"), pca.StructuralCorrelationsForm, pca.VarianceByScaleForm, pca.PcaForm
         )
         self._tools(
             self._menu("&ESTIMATE"),

@@ -59,7 +59,14 @@ class User:
     def settle(self):
         window = self.window
         self.qtbot.waitUntil(
-            lambda: not (window.controller.steps.busy or window.controller.views.busy or window.tools.waiting),
+            lambda: (
+                not (
+                    window.controller.steps.busy
+                    or window.controller.views.busy
+                    or window.controller.checks.busy
+                    or window.tools.waiting
+                )
+            ),
             timeout=60_000,
         )
         QApplication.processEvents()
@@ -146,6 +153,7 @@ class User:
     def drag(self, *points, modifier=PLAIN, release=True):
         """On the figure, from the first point through the others."""
         viewport, points = self.canvas.viewport(), [QPointF(point).toPoint() for point in points]
+        assert viewport.isVisible()
         QTest.mousePress(viewport, LEFT, modifier, points[0])
         for point in points[1:]:
             QTest.qWait(12)

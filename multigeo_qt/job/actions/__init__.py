@@ -6,11 +6,11 @@ from typing import Any
 from ... import steps
 from ...core import formula
 from ...core.errors import MultigeoError
-from ..charts import CHARTS
+from ..charts import VIEW_STEPS
 from ..context import Context, Outcome
 from ..objects import Dataset, DerivedVariable
 from ..state import DATA, JobState
-from . import editing, estimation, export, importing, modelling, objects, validation, variables
+from . import editing, estimation, export, importing, model_edits, modelling, objects, validation, variables
 
 _ACTIONS: dict[type[steps.Step], Callable[[Any, Context], Outcome]] = {
     steps.ImportTable: importing.import_table,
@@ -29,7 +29,7 @@ _ACTIONS: dict[type[steps.Step], Callable[[Any, Context], Outcome]] = {
     steps.Duplicate: objects.duplicate,
     steps.Delete: objects.delete,
     steps.Subset: objects.subset,
-    **dict.fromkeys(CHARTS, objects.make_view),
+    **dict.fromkeys(VIEW_STEPS, objects.make_view),
     steps.NewVariable: variables.new_variable,
     steps.Indicator: variables.indicator,
     steps.Extract: variables.extract,
@@ -38,13 +38,16 @@ _ACTIONS: dict[type[steps.Step], Callable[[Any, Context], Outcome]] = {
     steps.Variograms: modelling.variograms,
     steps.DefineModel: modelling.define_model,
     steps.FitModel: modelling.fit_model,
-    steps.AdjustModel: modelling.adjust_model,
+    steps.AdjustModel: model_edits.adjust_model,
+    steps.AddStructure: model_edits.add_structure,
+    steps.RemoveStructure: model_edits.remove_structure,
+    steps.Lock: model_edits.lock,
+    steps.WeighClass: model_edits.weigh_class,
+    steps.RefitModel: model_edits.refit_model,
     steps.Estimate: estimation.estimate,
     steps.KrigingWeights: estimation.kriging_weights,
     steps.AddColumn: estimation.add_column,
-    steps.Map: objects.make_view,
     steps.CrossValidate: validation.cross_validate,
-    steps.CompareValidations: objects.make_view,
     steps.Export: export.export,
     steps.ExportJob: export.export_job,
 }

@@ -118,7 +118,7 @@ def kriging_weights(step: steps.KrigingWeights, context: Context) -> Outcome:
         raise MultigeoError(f"'{step.what}' is out of date.", "Run it again to see its weights.", "what")
     made_by = with_input_files(state.records[step.what].step, lambda file: str(state.folder / file))
     assert isinstance(made_by, steps.Estimate)
-    quiet = Context(state, context.progress, context.renderer)
+    quiet = Context(state, context.progress)
     problem = problem_of(made_by, quiet)
     places, index = places_of(made_by, problem, quiet), result.nearest_target(np.array(step.at))
     targets, tile = (
@@ -170,6 +170,8 @@ def _quantities(step: steps.Estimate, problem: Problem, context: Context) -> tup
         raise MultigeoError(
             "Collocated cokriging estimates the primary variable alone.", "Use full cokriging.", "collocated"
         )
+    if is_part or step.factor:
+        problem.whole_model.require_linear("Factorial kriging")
     if step.factor is not None:
         whole, (k, number, normed) = problem.whole_model, msgspec.structs.astuple(step.factor)
         factor = Quantity.factor(whole, k, number, normed).select(

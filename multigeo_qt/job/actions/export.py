@@ -123,7 +123,9 @@ def _picture_writer(step: steps.Export, figure: Figure, kind: str, context: Cont
             "Lower its size or its resolution.",
             "dpi",
         )
-    return lambda draft: context.renderer(figure, draft, picture)
+    renderer = context.renderer
+    assert renderer is not None
+    return lambda draft: renderer(figure, draft, picture)
 
 
 def _grid_files(step: steps.Export, item: MapObject, kind: str, path: Path, context: Context) -> Files:

@@ -1,73 +1,76 @@
 """Steps that compute variograms and make models."""
 
-import itertools
 from dataclasses import replace
 
+import msgspec
 import numpy as np
 
 from ... import steps
-from ...core import fit_model as fitting
-from ...core.errors import MultigeoError, listed, suggest
-from ...core.fit_sills import DEFAULT_WEIGHTS, SillFitter
+from ...core.errors import MultigeoError, listed
+from ...core.fit_model import PARAMETERS, ModelFitter, Part
 from ...core.model import Model
+from ...core.pairs import expected_pairs, thinned
 from ...core.shapes import Shape
 from ...core.sills import standardized
-from ...core.variograms import (
-    ExperimentalVariograms,
-    LagClasses,
-    compute_variograms,
-    default_tolerance,
-    propose_lags,
-)
+from ...core.variogram_shapes import has_structure
+from ...core.variograms import ExperimentalVariograms, compute_variograms
 from ..context import Context, Outcome
 from ..objects import StoredModel, StoredVariograms
-from ..objects.model import build_model, shape_of
+from ..objects.model import Fitting, build_model, shape_of
+from ..variogram_inputs import lag_classes, variogram_samples
 from .importing import DEGREES
+
+# Pairs times variables. Past the first a seeded sample is taken, unless the step is exact; the second is the limit.
+QUICK_WORK = 6e8
+MOST_WORK = 1e13
 
 
 def variograms(step: steps.Variograms, context: Context) -> Outcome:
-    samples = context.samples(step.variables, "variables", step.subset)
+    samples = variogram_samples(step, context)
     if context.state.dataset.is_in_degrees:
         context.notices.append(DEGREES)
-    for name, values in zip(samples.names, samples.values.T, strict=True):
-        if np.nanmin(values) == np.nanmax(values):
-            raise MultigeoError(
-                f"{name} has one and the same value at every sample, so it has no variogram.",
-                "Leave it out.",
-                "variables",
-            )
-    if not np.ptp(samples.points, axis=0).any():
+    classes, points, values = lag_classes(step, samples), samples.points, samples.values
+    effort = len(samples.names) + 3 if not step.robust else 10 * len(samples.names) ** 2
+    if step.exact and (pairs := expected_pairs(points, classes.reach)) * effort > MOST_WORK:
         raise MultigeoError(
-            "All the samples are at one place.", "Check which columns are the coordinates.", "variables"
+            f"About {pairs:,.0f} pairs lie within {classes.reach:g}; the limit here is {MOST_WORK / effort:,.0f}.",
+            "Use a shorter lag, or a sample of the pairs.",
+            "exact",
         )
-    if step.tolerance is not None and not step.angles:
-        raise MultigeoError("A tolerance has no meaning without directions.", "Give 'angles' too.", "tolerance")
-    lag, count = propose_lags(samples.points, step.lag, step.lags)
-    classes = LagClasses(lag, count, step.angles, step.tolerance or default_tolerance(step.angles))
-    found = compute_variograms(samples.names, samples.points, samples.values, classes, context.progress)
+    some = np.arange(len(points)) if step.exact else _sample(samples.points, values, classes.reach, QUICK_WORK / effort)
+    remarks = ["robust"] * step.robust + ["of residuals"] * bool(step.drift or step.external_drift)
+    if len(some) < len(points):
+        remarks.append(f"pairs among a random {len(some):,} of {len(points):,} samples")
+        context.notices.append(f"For speed, these are the {remarks[-1]}. 'exact' takes all pairs.")
+    found = compute_variograms(samples.names, points[some], values[some], classes, context.progress, step.robust)
     if not found.pairs.any():
         raise MultigeoError(
             f"No pair of samples falls in any class: the classes reach only {classes.reach:g}.",
             "Use a longer lag, more lags or a wider tolerance.",
             "lag",
         )
-    if unpaired := _unpaired(found):
-        context.notices.append(f"No pair of sites has both of: {listed(unpaired)}. Those cross variograms are empty.")
-    stored = StoredVariograms(found, context.state.dataset.distance_label)
-    return Outcome(f"Variograms of {listed(samples.names, 5)}: {count} lags of {lag:g}", {step.name: stored})
+    if unpaired := [f"{found.variables[i]} and {found.variables[j]}" for i, j in found.by_covariance]:
+        context.notices.append(
+            f"These share too few sites for a cross variogram: {listed(unpaired)}. Their cross-covariance is shown and "
+            "fitted instead. It cannot tell their cross nugget, and it assumes that they cover the same ground."
+        )
+    found = replace(found, deviations=np.nanstd(values, axis=0, ddof=1))
+    stored = StoredVariograms(found, context.state.dataset.distance_label, ", ".join(remarks))
+    return Outcome(
+        f"Variograms of {listed(samples.names, 5)}: {classes.count} lags of {classes.lag:g}", {step.name: stored}
+    )
 
 
 def define_model(step: steps.DefineModel, context: Context) -> Outcome:
     names = tuple(column.name for column in context.variables(step.variables, "variables"))
     model = build_model(names, step.structures, step.repair)
     for k, structure in enumerate(step.structures):
-        if (change := np.abs(standardized(model.sills[k] - np.array(structure.sills), model.scales)).max()) > 0:
+        model.shapes[k].check_dimensions(context.state.dataset.dimensions)
+        if (change := np.abs(standardized(model.sills[k] - np.array(structure.sills), model.scales)).max()) > 1e-12:
             context.notices.append(
                 f"The sills of {model.structure_name(k)} were replaced by the nearest valid ones, "
                 f"which differ by up to {change:.2%} of the total sill."
             )
-    for shape in model.shapes:
-        shape.check_dimensions(context.state.dataset.dimensions)
     shown = None if step.variograms is None else context.state.get(step.variograms, StoredVariograms, "variograms")
     if shown is not None and shown.found.variables != names:
         raise MultigeoError(
@@ -75,7 +78,7 @@ def define_model(step: steps.DefineModel, context: Context) -> Outcome:
             "List the same variables in the same order, or leave the variograms out.",
             "variograms",
         )
-    return Outcome(f"Define a model: {describe(model)}", {step.name: StoredModel(model, shown, DEFAULT_WEIGHTS)})
+    return Outcome(f"Define a model: {describe(model)}", {step.name: StoredModel(model, shown)})
 
 
 def fit_model(step: steps.FitModel, context: Context) -> Outcome:
@@ -86,52 +89,37 @@ def fit_model(step: steps.FitModel, context: Context) -> Outcome:
             raise MultigeoError(
                 f"The variogram of {name} has no pairs.", f"Use longer lags, or leave {name} out.", "variograms"
             )
-    fitter = SillFitter(found, step.weights)
-    if step.structures is None:
-        model = fitting.choose_model(fitter, context.progress)
-    else:
-        wanted = [_wanted_shape(structure, found.dimensions) for structure in step.structures]
-        model = fitting.fit_model(fitter, wanted, context.progress)
-    if unpaired := _unpaired(found):
-        context.notices.append(f"The data say nothing of the cross sills of: {listed(unpaired)}. Check them.")
-    return Outcome(f"Fit a model: {describe(model)}", {step.name: StoredModel(model, stored, step.weights)})
-
-
-def adjust_model(step: steps.AdjustModel, context: Context) -> Outcome:
-    stored = context.state.get(step.model, StoredModel, "model")
-    model, k = adjusted(stored, step), step.structure
-    if step.sill is None:
-        summary = f"Set the range of {model.structure_name(k)} to {step.range:.4g}"
-    else:
-        i, j = _pair(model, step)
-        pair = " × ".join(dict.fromkeys((model.variables[i], model.variables[j])))
-        summary = f"Set the sill of {pair} in {model.structure_name(k)} to {model.sills[k, i, j]:.4g}"
-        if not np.isclose(model.sills[k, i, j], step.sill, rtol=1e-9, atol=0):
-            context.notices.append(
-                f"The sill of {pair} stopped at {model.sills[k, i, j]:.6g}: past that, the model would not be valid."
-            )
-    return context.edit(summary, {step.model: replace(stored, model=model)})
-
-
-def adjusted(stored: StoredModel, step: steps.AdjustModel) -> Model:
-    """The model after the step. A drag shows this at every move, and applies the step on release."""
-    model, k = stored.model, step.structure
-    if k >= len(model.shapes):
+    if step.class_weights is not None and (
+        len(step.class_weights) != found.classes.count or not any(step.class_weights)
+    ):
         raise MultigeoError(
-            f"The model has no structure {k}.", f"Choose one from 0 to {len(model.shapes) - 1}.", "structure"
+            f"There are {found.classes.count} classes.", "Give each a weight, not all zero.", "class_weights"
         )
-    if step.sill is not None and step.range is None:
-        return model.with_sill(k, *_pair(model, step), step.sill, step.make_room)
-    if step.range is None or step.sill is not None:
-        raise MultigeoError("The step must change one thing.", "Give either 'range' or 'sill'.", "range")
-    if model.shapes[k].is_nugget:
-        raise MultigeoError("A nugget has no range.", "Choose another structure.", "structure")
-    model = model.with_range(k, step.range)
-    if not step.refit:
-        return model
+    if step.intrinsic and step.own_ranges:
+        raise MultigeoError("An intrinsic model has one shape for all pairs.", "Ask for one of the two.", "own_ranges")
+    factors = tuple((-1, k, -1, -1, weight) for k, weight in enumerate(step.class_weights or ()))
+    fitting = Fitting(step.weights, step.power, factors, step.anisotropy, step.intrinsic)
+    # The fitter comes from the stored form, so that the first fit and every later one weigh alike.
+    draft = StoredModel(Model(found.variables, (Shape("nugget"),), np.diag(found.deviations**2)[None]), stored, fitting)
+    fitter = model_fitter(draft, context)
+    if step.structures is None and not step.own_ranges:
+        model = fitter.choose()
+    else:
+        wanted = step.structures or (steps.Structure(type="nugget"), steps.Structure(type="exponential"))
+        parts = [_part(structure, found.dimensions) for structure in wanted]
+        model = fitter.fit(parts)
+    if step.own_ranges:
+        model = fitter.give_pairs_their_ranges(model)
+    context.notices += _remarks_on_fit(found, model)
+    return Outcome(f"Fit a model: {describe(model)}", {step.name: replace(draft, model=model)})
+
+
+def model_fitter(stored: StoredModel, context: Context) -> ModelFitter:
     if stored.fitter is None:
-        raise MultigeoError("This model has no variograms to refit its sills to.", "Leave 'refit' out.", "refit")
-    return stored.fitter.fit(model.shapes, tolerance=1e-5)
+        raise MultigeoError(
+            "This model has no variograms to be fitted to.", "Fit a new one, or define it with some.", "model"
+        )
+    return ModelFitter(stored.fitter, stored.fitting.anisotropy, stored.fitting.intrinsic, context.progress)
 
 
 def describe(model: Model) -> str:
@@ -142,30 +130,37 @@ def describe_shape(shape: Shape) -> str:
     return " ".join([shape.type, "/".join(f"{length:.4g}" for length in shape.ranges)]).strip()
 
 
-def _pair(model: Model, step: steps.AdjustModel) -> tuple[int, int]:
-    if step.between is None:
-        raise MultigeoError("The step does not say which sill.", 'Add between = ["first", "second"].', "between")
-    for name in step.between:
-        if name not in model.variables:
-            raise MultigeoError(f"The model has no variable '{name}'.", suggest(name, model.variables), "between")
-    return model.variables.index(step.between[0]), model.variables.index(step.between[1])
+def _sample(points: np.ndarray, values: np.ndarray, reach: float, most_pairs: float) -> np.ndarray:
+    """A sparse variable keeps all its samples."""
+    some = thinned(points, reach, most_pairs)
+    known = np.isfinite(values)
+    sparse = known[:, known.sum(axis=0) <= min(len(some) / 2, 2000)].any(axis=1)
+    return some if len(some) == len(points) else np.union1d(some, np.flatnonzero(sparse))
 
 
-def _wanted_shape(structure: steps.Structure, dimensions: int) -> Shape | fitting.FreeShape:
-    if structure.sills is not None:
-        raise MultigeoError("fit_model finds the sills itself.", "Remove 'sills', or use define_model.", "structures")
-    if structure.type != "nugget" and not structure.ranges:
-        if structure.angle:
-            raise MultigeoError(
-                "An angle has no meaning without a major and a minor range.", "Give 'ranges' too.", "structures"
-            )
-        return fitting.FreeShape(structure.type, structure.exponent)
-    shape = shape_of(structure)
+def _part(structure: steps.Structure, dimensions: int) -> Part:
+    if structure.sills is not None or structure.pair_ranges is not None:
+        raise MultigeoError(
+            "fit_model finds the sills itself.", "Remove 'sills' and 'pair_ranges', or use define_model.", "structures"
+        )
+    part = Part.of_type(structure.type, structure.exponent, structure.angle)
+    if not structure.ranges:
+        return replace(part, shape=replace(part.shape, dip=structure.dip, rake=structure.rake))
+    shape = shape_of(msgspec.structs.replace(structure, exponent=part.shape.exponent))
     shape.check_dimensions(dimensions)
-    return shape
+    return Part(shape, part.locked | set(PARAMETERS[:3]))
 
 
-def _unpaired(found: ExperimentalVariograms) -> list[str]:
-    pairs = found.pairs.sum(axis=(0, 1))
-    together = itertools.combinations(enumerate(found.variables), 2)
-    return [f"{first} and {second}" for (i, first), (j, second) in together if not pairs[i, j]]
+def _remarks_on_fit(found: ExperimentalVariograms, model: Model) -> list[str]:
+    remarks = []
+    if flat := [name for name, has in zip(found.variables, has_structure(found), strict=True) if not has]:
+        remarks.append(
+            f"No spatial structure is found in {listed(flat)}: near samples differ as much as far ones, so its "
+            "map will be little more than its mean. Try a shorter lag, a log or normal-score transform, the robust "
+            "estimator, or a look for outliers in the variogram cloud."
+        )
+    if max(shape.practical_range for shape in model.shapes) > 1.4 * found.classes.reach:
+        remarks.append(
+            "A range lies well beyond the last class, so the data do not tell it. More lags, or a drift, may."
+        )
+    return remarks

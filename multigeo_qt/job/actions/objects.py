@@ -9,6 +9,7 @@ import numpy as np
 from ... import steps
 from ...core.arrays import Bools
 from ...core.errors import MultigeoError, listed
+from ...steps.modelling import ModelView, VariogramView
 from ...steps.views import ViewStep
 from ..context import Context, Outcome
 from ..history import Record
@@ -48,7 +49,9 @@ def delete(step: steps.Delete, context: Context) -> Outcome:
     return Outcome(f"Delete '{name}'", removed=(name,))
 
 
-def make_view(step: ViewStep | steps.Map | steps.CompareValidations, context: Context) -> Outcome:
+def make_view(
+    step: ViewStep | VariogramView | ModelView | steps.Map | steps.CompareValidations, context: Context
+) -> Outcome:
     view = View(step)
     return Outcome(view.figure(context.state).title, {step.name: view})
 

@@ -103,7 +103,7 @@ def problem_of(step: WithEstimator, context: Context) -> Problem:
             f"Samples at the same place were averaged: {named_rows(data.rows[data.sites.averaged])}."
         )
 
-    model = whole.select(names) if step.markov is None else _markov(step, whole, names, data, context)
+    model = whole.select(names).for_solver() if step.markov is None else _markov(step, whole, names, data, context)
     _check_nugget(model, data, context)
     estimator = kriging.Estimator(
         step.method,
@@ -237,7 +237,7 @@ def _markov(step: WithEstimator, model: Model, names: list[str], data: Data, con
         else by_variable(step.correlation, "correlation", context)
     )
     correlations = np.array([given.get(name, np.nan) for name in names[1:]], dtype=float)
-    found = markov_model(model.select([source]), tuple(names), data.sites.values, correlations)
+    found = markov_model(model.select([source]).for_solver(), tuple(names), data.sites.values, correlations)
     used = found.sills.sum(axis=0)[0, 1:] / (found.scales[0] * found.scales[1:])
     pairs = [f"{r:.3f} with {name}" for name, r in zip(names[1:], used, strict=True)]
     context.notices.append(f"The variogram of {source} serves for all variables. The correlation is {listed(pairs)}.")

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Self
 import msgspec
 import numpy as np
 
-from ...core.variograms import ExperimentalVariograms, LagClasses
+from ...core.pairs import LagClasses
+from ...core.variograms import ExperimentalVariograms
 from ...figures import VariogramFigure
 from ...formats.table import Column, Table
 from ..box import Box
@@ -23,10 +24,9 @@ class _About(msgspec.Struct):
     deviations: list[float]
     dimensions: int
     distance_label: str
-    lag: float
-    lags: int
-    angles: tuple[float, ...]
-    tolerance: float
+    classes: LagClasses
+    by_covariance: tuple[tuple[int, int], ...] = ()
+    remark: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +36,7 @@ class StoredVariograms(JobObject):
 
     found: ExperimentalVariograms
     distance_label: str
+    remark: str = ""  # for the figure's title
     box: str | None = None  # once stored
 
     @property
@@ -46,17 +47,17 @@ class StoredVariograms(JobObject):
         return replace(self, found=replace(self.found, variables=names))
 
     def save(self, box: Box) -> None:
-        found, classes = self.found, self.found.classes
+        found = self.found
+        deviations = found.deviations.tolist()
         box.write_about(
             _About(
                 found.variables,
-                found.deviations.tolist(),
+                deviations,
                 found.dimensions,
                 self.distance_label,
-                classes.lag,
-                classes.count,
-                classes.angles,
-                classes.tolerance,
+                found.classes,
+                found.by_covariance,
+                self.remark,
             )
         )
         for name in _ARRAYS:
@@ -65,25 +66,37 @@ class StoredVariograms(JobObject):
     @classmethod
     def load(cls, box: Box) -> Self:
         about = box.read_about(_About)
-        classes = LagClasses(about.lag, about.lags, about.angles, about.tolerance)
-        arrays = (box.read_array(name) for name in _ARRAYS)
-        found = ExperimentalVariograms(about.variables, classes, about.dimensions, np.array(about.deviations), *arrays)
-        return cls(found, about.distance_label, box.name)
+        pairs, distance, value = (box.read_array(name) for name in _ARRAYS)
+        found = ExperimentalVariograms(
+            about.variables,
+            about.classes,
+            about.dimensions,
+            np.array(about.deviations),
+            pairs,
+            distance,
+            value,
+            about.by_covariance,
+        )
+        return cls(found, about.distance_label, about.remark, box.name)
 
     def table(self, state: "JobState") -> Table:
-        found = self.found
-        first, second, direction, k = np.nonzero(np.triu(found.pairs).transpose(2, 3, 0, 1))
+        found, directions = self.found, self.found.classes.directions
+        first, second, direction, k = np.nonzero(np.triu(found.pairs * ~found.is_covariance).transpose(2, 3, 0, 1))
         names = np.array(found.variables, dtype=object)
-        return Table(
-            (
-                Column("first", names[first]),
-                Column("second", names[second]),
-                Column("angle", np.array(found.classes.angles or [np.nan], dtype=float)[direction]),
-                Column("class", k + 1.0),
-                *(Column(name, getattr(found, name)[direction, k, first, second]) for name in _ARRAYS),
-            )
+        angles = np.array(
+            [np.nan if each is None or isinstance(each, str) else each for each in directions], dtype=float
         )
+        columns = [
+            Column("first", names[first]),
+            Column("second", names[second]),
+            Column("angle", angles[direction]),
+            Column("class", k + 1.0),
+            *(Column(name, getattr(found, name)[direction, k, first, second]) for name in _ARRAYS),
+        ]
+        if "vertical" in directions:
+            columns.append(Column("dip", 90.0 * (direction == len(directions) - 1)))
+        return Table(tuple(columns))
 
     def figure(self, state: "JobState", variant: str | None = None, level: int | None = None) -> VariogramFigure:
-        found = self.found
-        return VariogramFigure("Experimental variograms", found.variables, self.distance_label, found.dimensions, found)
+        title = "Experimental variograms" + (f" ({self.remark})" if self.remark else "")
+        return VariogramFigure(title, self.variables, self.distance_label, self.found.dimensions, self.found)

@@ -59,14 +59,17 @@ class _Card(QFrame):
 
     def __init__(self, structure: Structure, sills: Sills | None, solid: bool) -> None:
         super().__init__(frameShape=QFrame.Shape.StyledPanel)
-        self._sills, self._solid = sills, solid
+        self._sills, self._solid, self._pair_ranges = sills, solid, structure.pair_ranges
         self.dip, self.rake = Number(placeholder="0"), Number(placeholder="0")
         self.type = Choice(
             {name: TYPE_NAMES.get(name, name.capitalize()) for name in SHAPE_TYPES if sills or name != "spline"}
         )
         self.ranges = Numbers(placeholder="" if sills else "fitted")
         self.ranges.setToolTip(tool_tip("One range; or major and minor; or major, minor and vertical, with spaces."))
-        self.angle, self.exponent = Number(placeholder="0"), Number(placeholder="1" if sills else "automatic")
+        self.angle, self.exponent = (
+            Number(placeholder="0" if sills else "fitted"),
+            Number(placeholder="1" if sills else "fitted"),
+        )
         self.angle.setToolTip(tool_tip("The major axis, in degrees counter-clockwise from east."))
         self.remove = QToolButton(autoRaise=True)
         self.remove.setText("✕")
@@ -112,7 +115,10 @@ class _Card(QFrame):
         return Structure(
             type=kind,
             ranges=() if kind == "nugget" else self.ranges.value(),
-            angle=(self.angle.value() or 0.0) if self._is_anisotropic else 0.0,
+            angle=self.angle.value() if self._is_anisotropic else None,
+            pair_ranges=self._pair_ranges
+            if self._sills and len(self._pair_ranges or ()) == len(self._sills())
+            else None,
             exponent=(self.exponent.value() or (1.0 if self._sills else None)) if SHAPE_TYPES[kind].exponents else None,
             dip=self.dip.value() or 0.0,
             rake=self.rake.value() or 0.0,

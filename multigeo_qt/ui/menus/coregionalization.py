@@ -7,7 +7,7 @@ import numpy as np
 
 from ... import steps
 from ...core.errors import MultigeoError
-from ...core.variograms import propose_lags
+from ...core.pairs import propose_lags
 from ...job.objects import StoredVariograms
 from ...job.parsing import checked
 from ..forms.defaults import variable_in_hand, with_helpers
@@ -15,7 +15,13 @@ from ..forms.fields import Choice, Flag, Number, Numbers, Ticks
 from ..forms.form import Form
 from ..forms.structures_field import StructuresField
 
-WEIGHTS = {"pairs_over_distance_squared": "Pairs / distance²", "pairs": "Pairs", "equal": "Equal"}
+WEIGHTS = {
+    "pairs_over_distance_squared": "Pairs / distance²",
+    "pairs": "Pairs",
+    "equal": "Equal",
+    "inverse_class": "1 / class number",
+}
+_FIT_KEYS = ("structures", "weights", "power", "class_weights", "anisotropy")
 
 
 def _short_list(names: tuple[str, ...]) -> str:
@@ -39,6 +45,23 @@ class _ModelForm(Form):
         self.add("structures", "", listed, rare=rare, when=lambda: self.value("_structures"))
         tip = "How much each lag class counts. Pairs / distance² favours the short distances that kriging relies on."
         self.add("weights", "Weights", Choice(WEIGHTS), tip=tip, rare=rare)
+        self.add(
+            "power", "To the power", Number(lambda: 1), rare=rare, when=lambda: self.value("weights") == "inverse_class"
+        )
+        tip = "One factor for each lag class, with spaces between. A click on a class changes it later."
+        self.add("class_weights", "Class weights", Numbers(placeholder="all 1"), tip=tip, rare=rare)
+        self.add(
+            "anisotropy",
+            "Anisotropy",
+            Choice({None: "Where it clearly helps", True: "Always", False: "Never"}),
+            rare=rare,
+        )
+        kinds = {None: "Linear (LMC)", "intrinsic": "Intrinsic: one shape", "own_ranges": "A range for each pair"}
+        self.add("_kind", "Kind of model", Choice(kinds), rare=rare)
+
+    def fit_keys(self) -> dict[str, Any]:
+        keys = {key: value for key, value in self.values(*_FIT_KEYS).items() if value != ()}
+        return keys | ({self.value("_kind"): True} if self.value("_kind") else {})
 
     @property
     def _is_solid(self) -> bool:
@@ -67,19 +90,41 @@ class VariogramsForm(_ModelForm):
         self.add("lag", "Lag", Number(lambda: self.proposed_lags[0]), tip="The width of a distance class.")
         self.add("lags", "Lags", Number(lambda: self.proposed_lags[1], whole=True), tip="The number of classes.")
         tip = "Degrees counter-clockwise from east, with spaces between, such as 0 45 90 135."
-        self.add("angles", "Directions", Numbers(placeholder="all together"), tip=tip)
+        self._angles = self.add("angles", "Directions", Numbers(placeholder="all together"), tip=tip)
         self.add_note(self._azimuths)
-        tolerance = Number(placeholder="automatic")
-        self.add("tolerance", "Tolerance (°)", tolerance, when=lambda: bool(self.fields["angles"].edit.text().strip()))  # type: ignore[attr-defined]
+        self.add("vertical", "", Flag("The vertical direction too"), when=lambda: self._is_solid)
+        self.add(
+            "vertical_lag",
+            "Vertical lag",
+            Number(placeholder="automatic"),
+            when=lambda: self._is_solid and self.value("vertical"),
+        )
+        self.add("tolerance", "Tolerance (°)", Number(placeholder="automatic"), when=self._is_directional)
+        tip = "The farthest that a pair may stray from its direction's line."
+        self.add("bandwidth", "Bandwidth", Number(placeholder="no limit"), tip=tip, when=self._is_directional)
+        self.add("robust", "", Flag("Robust to outliers (Cressie and Hawkins)"), rare=True)
+        self.add("drift", "Remove a drift", Choice({0: "None", 1: "Linear", 2: "Quadratic"}), rare=True)
+        others = Ticks(
+            lambda: {name: text for name, text in self.variables().items() if name not in self.value("variables")},
+            most_rows=3,
+        )
+        self.add("external_drift", "Remove external drifts", others, wide=True, rare=True)
+        many = self.state.dataset.data.row_count > 5000
+        self.add("exact", "", Flag("Use every pair, however long it takes"), rare=True, when=lambda: many)
         self.add_subset()
         self.add_name(lambda: f"{_short_list(self.value('variables'))} model", "_model", "Model name")
         self.add_fit_fields(rare=True)
         self.add_name(lambda: f"{_short_list(self.value('variables'))} variograms", text="Variograms name", rare=True)
 
     def steps(self) -> list[steps.Step]:
-        variograms = self.values("name", "lag", "lags", "angles", "tolerance", "subset") | {"variables": self.ticked()}
-        fit = self.values("structures", "weights") | {"name": self.value("_model"), "variograms": self.value("name")}
+        variograms = {key: value for key, value in self.values().items() if key not in _FIT_KEYS} | {
+            "variables": self.ticked()
+        }
+        fit = self.fit_keys() | {"name": self.value("_model"), "variograms": self.value("name")}
         return [checked({"do": "variograms", **variograms}), checked({"do": "fit_model", **fit})]
+
+    def _is_directional(self) -> bool:
+        return bool(self._angles.edit.text().strip() or (self._is_solid and self.value("vertical")))
 
     def _azimuths(self) -> str:
         azimuths = ", ".join(f"{(90 - angle) % 180:g}°" for angle in self.value("angles"))
@@ -98,9 +143,12 @@ class FitModelForm(_ModelForm):
         self.add_fit_fields(rare=False)
         self.add_name(lambda: self.value("variograms").replace("variograms", "").strip() + " model")
 
-    def fill(self, step: Any) -> None:
-        self.fields["_structures"].set_value(step.structures is not None)
-        super().fill(step)
+    def steps(self) -> list[steps.Step]:
+        return [checked({"do": "fit_model", **self.values("name", "variograms"), **self.fit_keys()})]
+
+    def take(self, settings: dict[str, Any]) -> None:
+        kind = next((key for key in ("intrinsic", "own_ranges") if settings.get(key)), None)
+        super().take(settings | {"_structures": settings.get("structures") is not None, "_kind": kind})
 
 
 class DefineModelForm(_ModelForm):

@@ -87,7 +87,10 @@ class EstimatorForm(Form):
             if isinstance(settings["correlation"], float):
                 settings["correlation"] = dict.fromkeys(settings["secondary"] or (), settings["correlation"])
             if (ellipse := settings["ellipse"]) is not None:
-                settings |= {"_ellipse": ellipse.ranges, "_angles": np.trim_zeros([ellipse.angle, ellipse.dip, ellipse.rake], "b")}
+                settings |= {
+                    "_ellipse": ellipse.ranges,
+                    "_angles": np.trim_zeros([ellipse.angle, ellipse.dip, ellipse.rake], "b"),
+                }
         super().take(settings)
 
     def estimator(self) -> dict[str, Any]:

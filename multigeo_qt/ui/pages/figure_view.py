@@ -97,7 +97,8 @@ class FigureView(QWidget):
 
     def _show_selection(self) -> None:
         if isinstance(self.canvas, SelectingCanvas):
-            self.canvas.show_selection(self._controller.selection.members if self.linked else None)
+            selection = self._controller.selection
+            self.canvas.show_selection(selection.members if self.linked else None, selection.pairs)
 
     def _picked(self, rows: Any, modifiers: Any) -> None:
         if self.linked:

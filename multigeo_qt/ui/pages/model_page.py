@@ -1,22 +1,37 @@
-"""The tab of a model, whose handles can be dragged. One drag is one step."""
+"""The tab of a model: handles, numbers and the anisotropy ellipse, all in step. One drag is one step."""
 
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import msgspec
-from PySide6.QtWidgets import QCheckBox
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QCheckBox, QSizePolicy, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
+from ...core.errors import MultigeoError
+from ...core.model import Model
 from ...figures import Figure
 from ...formats.table import Table
-from ...job.actions.modelling import adjusted
+from ...job.actions.model_edits import adjusted
 from ...job.objects import JobObject, StoredModel
+from ...job.parsing import checked
+from ...plots.ellipse_canvas import EllipseCanvas
 from ...plots.matrix_canvas import Handle, MatrixCanvas
 from ...plots.style import number_text
 from ...steps import AdjustModel
 from ..controller import Controller
-from ..widgets import label, row, tool_tip
+from ..widgets import button, label, row, tool_tip
+from .model_checks import ModelChecks
+from .model_numbers import ModelNumbers
 from .result_page import ResultPage
 
 _INSTRUCTIONS = "Drag ○ for a sill, ▲ for a range. Double-click a panel to enlarge it."
+_FITS = {
+    "sills": "The unlocked sills.",
+    "ranges": "The unlocked ranges and anisotropy too.",
+    "structures": "The number and types of structures too. Those with a lock stay.",
+}
+NUMBERS_PAUSE_MS = 60  # during a drag the table follows at this pace, so that the curves stay fluid
 
 
 class ModelPage(ResultPage):
@@ -24,19 +39,31 @@ class ModelPage(ResultPage):
         super().__init__(controller, name, pinned)
         self._stored: StoredModel | None = None
         self._drag: AdjustModel | None = None
-        self._unstored_drags = 0
-        controller.steps.busy_changed.connect(self._stored_a_step)
-        self.refit = QCheckBox("Sills follow ranges")
+        self._waiting = False  # for steps of this page to be stored
+        self.numbers, self.ellipse, self.checks = ModelNumbers(), EllipseCanvas(), ModelChecks(controller, name, self)
+        self.refit = QCheckBox("Sills follow the shapes")
         self.refit.setChecked(True)
-        self.refit.setToolTip(tool_tip("While a range is dragged, fit all the sills again."))
-        self.misfit = label(wrap=False)
+        self.refit.setToolTip(tool_tip("When a range, an angle or a type changes, fit the unlocked sills again."))
+        self.misfit = label(wrap=False, bold=True)
         self.misfit.setToolTip(tool_tip("The weighted sum of squares between the model and the variograms."))
-        bar = row(label(_INSTRUCTIONS, muted=True), self.refit, self.misfit)
-        bar.setStretch(0, 1)
-        bar.setSpacing(14)
-        bar.setContentsMargins(8, 4, 8, 0)
-        self.column.insertLayout(1, bar)
+        self.fit_buttons = {
+            what: button(what.capitalize(), partial(self._edit, {"do": "refit_model", "fit": what})) for what in _FITS
+        }
+        for what, each in self.fit_buttons.items():
+            each.setToolTip(tool_tip(_FITS[what]))
+            each.setMinimumWidth(50)
+        self._catch_up = QTimer(self, singleShot=True, interval=NUMBERS_PAUSE_MS)
+        self._lay_out()
+        self._catch_up.timeout.connect(self._show_numbers)
+        self.numbers.edited.connect(self._edit)
+        self.numbers.refused.connect(self._refused)
+        self.numbers.structure_chosen.connect(lambda: self.ellipse.set_shape(self.numbers.shape))
+        self.ellipse.dragged.connect(self._ellipse_dragged)
+        self.ellipse.dropped.connect(self._dropped)
+        self.checks.mapped.connect(self.ellipse.set_map)
+        self.side.currentChanged.connect(self._map_if_shown)
         self.figure_view.canvas_made.connect(self._connect)
+        controller.steps.busy_changed.connect(self._stored_a_step)
 
     @property
     def canvas(self) -> MatrixCanvas:
@@ -45,52 +72,157 @@ class ModelPage(ResultPage):
 
     def show_content(self, item: JobObject, content: Figure | Table | str) -> None:
         assert isinstance(item, StoredModel)
-        if self.figure_view.canvas is not None and (self.canvas.is_dragging or self._unstored_drags):
-            return  # an earlier drag's step has landed in the middle of a later one
+        if self._waiting or self._drag is not None or (self.figure_view.canvas and self.canvas.is_dragging):
+            return  # an earlier step has landed in the middle of a later drag
         super().show_content(item, content)
+        if isinstance(content, Table | str):
+            return
         self._stored = item
-        self.refit.setVisible(item.fitter is not None)
-        if self.figure_view.canvas is not None:
-            self._show_misfit()
+        for each in (self.refit, *self.fit_buttons.values()):
+            each.setEnabled(item.fitter is not None)
+        sills = (Handle("sill", k, (j, i)) for k, locks in enumerate(item.locks) for i, j in locks.sills)
+        ranges = (
+            Handle("range", k, pair)
+            for k, locks in enumerate(item.locks)
+            if "range" in locks.parameters
+            for pair in self._pairs()
+        )
+        self.canvas.locked = {*sills, *ranges}
+        self._show(item.model)
+        self._show_numbers()
+        self.checks.validate(item)
+        self._map_if_shown()
+
+    def resizeEvent(self, event: object) -> None:
+        super().resizeEvent(event)
+        self._side_panel.setVisible(self.width() >= 700)
+
+    def _lay_out(self) -> None:
+        rose = QWidget()
+        column = QVBoxLayout(rose)
+        column.addWidget(self.ellipse, 1)
+        column.addWidget(
+            label(
+                "The variogram map, and the chosen structure's range. Drag ● to turn and stretch it, ○ to narrow it.",
+                muted=True,
+            )
+        )
+        self.side = QTabWidget(documentMode=True)
+        self.side.addTab(self.numbers, "Structures")
+        self.side.addTab(rose, "Anisotropy")
+        self._side_panel = QWidget()
+        column = QVBoxLayout(self._side_panel)
+        column.setContentsMargins(4, 0, 6, 0)
+        column.addWidget(self.side, 1)
+        column.addWidget(self.refit)
+        column.addLayout(row(label("Fit", wrap=False), *self.fit_buttons.values()))
+        splitter = QSplitter(childrenCollapsible=True)
+        self._stack.insertWidget(0, splitter)
+        splitter.addWidget(self.figure_view)
+        self.figure_view.show()  # the stack hid it
+        splitter.addWidget(self._side_panel)
+        splitter.setStretchFactor(0, 1)
+        splitter.setSizes([800, 300])
+        hint = label(_INSTRUCTIONS, muted=True, wrap=False)
+        hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        bar = row(hint, self.misfit, self.checks.variable, self.checks.result)
+        bar.setStretch(0, 1)
+        bar.setSpacing(10)
+        bar.setContentsMargins(8, 4, 8, 0)
+        self.column.insertLayout(1, bar)
 
     def _connect(self, canvas: MatrixCanvas) -> None:
         canvas.editable = True
-        canvas.dragged.connect(self._dragged)
+        canvas.dragged.connect(self._handle_dragged)
         canvas.dropped.connect(self._dropped)
         canvas.abandoned.connect(self._show_stored)
+        canvas.grabbed.connect(lambda handle: self.numbers.choose(handle.structure))
+        canvas.lock_toggled.connect(self._toggle_lock)
+        canvas.class_clicked.connect(self._weigh)
 
-    def _dragged(self, handle: Handle, value: float, make_room: bool) -> None:
-        stored, k = self._stored, handle.structure
-        assert stored is not None
+    def _pairs(self) -> list[tuple[int, int]]:
+        return [(i, j) for i in range(len(self.canvas.drawing.figure.labels)) for j in range(i + 1)]
+
+    def _between(self, pair: tuple[int, int]) -> tuple[str, str]:
+        labels = self.canvas.drawing.figure.labels
+        return labels[min(pair)], labels[max(pair)]
+
+    @property
+    def _refits(self) -> bool:
+        return self.refit.isChecked() and self.refit.isEnabled()
+
+    def _handle_dragged(self, handle: Handle, value: float, make_room: bool) -> None:
+        assert self._stored is not None
+        k, between, edge = handle.structure, self._between(handle.pair), ""
         if handle.kind == "range":
-            refit = self.refit.isChecked() and stored.fitter is not None
-            self._drag = AdjustModel(model=self.name, structure=k, range=value, refit=refit)
-            model, stopped = adjusted(stored, self._drag), False
-        else:
-            first, second = (stored.model.variables[n] for n in sorted(handle.pair))
-            self._drag = AdjustModel(
-                model=self.name, structure=k, sill=value, between=(first, second), make_room=make_room
+            own = between if self._stored.model.shapes[k].stretch else None
+            self._pull(AdjustModel(model=self.name, structure=k, range=value, between=own, refit=self._refits))
+        elif (
+            model := self._pull(
+                AdjustModel(model=self.name, structure=k, sill=value, between=between, make_room=make_room)
             )
-            model = adjusted(stored, self._drag)
+        ) and self._drag:
             reached = float(model.sills[k][handle.pair])
-            stopped, self._drag = reached != value and not make_room, msgspec.structs.replace(self._drag, sill=reached)
-        self.canvas.show_model(model)
-        self._show_misfit()
-        edge = ". That is the edge of validity: hold Shift to make the other sills give way." if stopped else ""
+            self._drag = msgspec.structs.replace(self._drag, sill=reached)
+            if abs(reached - value) > 1e-9 * abs(value) and not make_room:
+                edge = ". That is the edge of validity: hold Shift to make the other sills give way."
         self.hint.emit(self.canvas.describe(handle) + edge)
 
+    def _ellipse_dragged(self, keys: dict[str, Any]) -> None:
+        assert self._stored is not None
+        free = {key: value for key, value in keys.items() if key not in self._stored.locks[self.numbers.k].parameters}
+        if not free:
+            self.hint.emit("That is locked. Untick it under Structures.")
+        elif model := self._pull(AdjustModel(model=self.name, structure=self.numbers.k, refit=self._refits, **free)):
+            self.ellipse.set_shape(model.shapes[self.numbers.k])
+
+    def _pull(self, step: AdjustModel) -> Model | None:
+        assert self._stored is not None
+        try:
+            model = adjusted(self._stored, step)
+        except MultigeoError as error:
+            QTimer.singleShot(0, self, partial(self.hint.emit, str(error)))
+            return None
+        self._drag = step
+        self._show(model)
+        if not self._catch_up.isActive():
+            self._catch_up.start()
+        return model
+
     def _dropped(self) -> None:
-        drag, self._drag = self._drag, None
-        if drag is None or self._stored is None or self.canvas.drawing.model is None:
+        drag, self._drag, model = self._drag, None, self.canvas.drawing.model
+        if drag is None or self._stored is None or model is None:
             self.reload()
             return
-        self._stored = replace(self._stored, model=self.canvas.drawing.model)
-        self._unstored_drags += 1
-        self.controller.apply([drag], self._refused)
+        self._stored = replace(self._stored, model=model)
+        self._apply(drag)
+
+    def _edit(self, keys: dict[str, Any]) -> None:
+        reshapes = keys["do"] == "adjust_model" and "sill" not in keys
+        try:
+            self._apply(checked({**keys, "model": self.name} | ({"refit": self._refits} if reshapes else {})))
+        except MultigeoError as error:
+            self._refused(error)
+
+    def _toggle_lock(self, handle: Handle) -> None:
+        what = {"parameter": "range"} if handle.kind == "range" else {"between": self._between(handle.pair)}
+        self._edit({"do": "lock", "structure": handle.structure, "locked": handle not in self.canvas.locked, **what})
+
+    def _weigh(self, pair: tuple[int, int], direction: int, k: int, modifiers: Qt.KeyboardModifier) -> None:
+        factors = self.canvas.drawing.figure.class_factors
+        now = 1.0 if factors is None else float(factors[direction, k, *pair])
+        by = {Qt.KeyboardModifier.ShiftModifier: 2.0, Qt.KeyboardModifier.ControlModifier: 0.5}.get(modifiers, 0.0)
+        keys = {"lag_class": k + 1, "direction": direction + 1, "between": self._between(pair)}
+        self._edit({"do": "weigh_class", "weight": now * by if now else 1.0, **keys})
+
+    def _apply(self, step: Any) -> None:
+        self._waiting = True
+        self.checks.forget()
+        self.controller.apply([step], self._refused)
 
     def _stored_a_step(self) -> None:
-        if self._unstored_drags and not self.controller.steps.busy:
-            self._unstored_drags = 0
+        if self._waiting and not self.controller.steps.busy:
+            self._waiting = False
             if self.controller.job and self.name in self.controller.state.records:
                 self.reload()
 
@@ -101,9 +233,20 @@ class ModelPage(ResultPage):
     def _show_stored(self) -> None:
         self._drag = None
         if self._stored is not None:
-            self.canvas.show_model(self._stored.model)
+            self._show(self._stored.model)
         self.reload()
 
-    def _show_misfit(self) -> None:
-        fitter, model = self._stored.fitter if self._stored else None, self.canvas.drawing.model
-        self.misfit.setText(f"Misfit {number_text(fitter.misfit(model))}" if fitter and model else "")
+    def _show(self, model: Model) -> None:
+        self.canvas.show_model(model)
+        fitter = self._stored.fitter if self._stored else None
+        self.misfit.setText(f"Misfit {number_text(fitter.misfit(model))}" if fitter else "")
+
+    def _show_numbers(self) -> None:
+        drawing = self.canvas.drawing
+        if self._stored is not None and drawing.model is not None:
+            self.numbers.show_model(self._stored, drawing.model, drawing.figure.dimensions)
+            self.ellipse.set_shape(self.numbers.shape)
+
+    def _map_if_shown(self) -> None:
+        if self.side.currentIndex() == 1 and self._stored is not None:
+            self.checks.map_variogram(self._stored)

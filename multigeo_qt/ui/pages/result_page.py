@@ -11,7 +11,9 @@ from ...core.errors import MultigeoError, listed
 from ...core.tiles import Progress
 from ...figures import Figure
 from ...formats.table import Table
+from ...job.history import Record
 from ...job.objects import JobObject, MapObject
+from ...steps.views import ViewStep
 from ..controller import Controller
 from ..forms.fields import Choice
 from ..forms.form import Form
@@ -42,6 +44,11 @@ _NEXT: dict[str, dict[str, type[Form]]] = {
     "validation": {"Compare": CompareValidationsForm, "Estimate →": EstimateForm},
 }
 FIGURE, NUMBERS, DETAILS = range(3)
+
+
+def _next_steps(record: Record) -> dict[str, type[Form]]:
+    is_later_figure = record.kind == "figure" and not isinstance(record.step, ViewStep)
+    return {} if is_later_figure else _NEXT.get(record.kind, {})
 
 
 class ResultPage(QWidget):
@@ -85,7 +92,7 @@ class ResultPage(QWidget):
         self.buttons["Pin"].setToolTip(tool_tip("A pinned figure stays on view beside the others."))
         if not pinned:
             self.buttons["Export"] = button("Export…", self._export)
-            for text, form in _NEXT.get(self.kind, {}).items():
+            for text, form in _next_steps(controller.state.records[name]).items():
                 self.buttons[text] = button(text, partial(self.tool_wanted.emit, form), text.endswith("→"))
         for text, each in self.buttons.items():
             each.setFixedWidth(each.fontMetrics().horizontalAdvance(text) + (34 if text.endswith("→") else 20))

@@ -17,6 +17,7 @@ from ..widgets import caption, tool_tip
 from .data_page import DataPage
 from .estimate_page import EstimatePage
 from .model_page import ModelPage
+from .pca_page import PcaPage
 from .preview_page import PreviewPage
 from .result_page import ResultPage
 from .validation_page import ValidationPage
@@ -30,7 +31,9 @@ _PAGES: dict[str, type[ResultPage]] = {
 
 
 def page_for(controller: Controller, name: str, pinned: bool = False) -> ResultPage:
-    return _PAGES.get(controller.state.records[name].kind, ResultPage)(controller, name, pinned)
+    record = controller.state.records[name]
+    kind = PcaPage if record.made_by["do"] == "regionalized_pca" else _PAGES.get(record.kind, ResultPage)
+    return kind(controller, name, pinned)
 
 
 class Tabs(QTabWidget):

@@ -1,0 +1,146 @@
+"""Figures of the regionalized principal component analysis."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ... import steps
+from ...core.arrays import Floats
+from ...core.errors import MultigeoError
+from ...core.model import Model
+from ...core.pca import Components, correlations_of, principal_components
+from ...core.sills import nearest_valid
+from ...core.statistics import correlation
+from ...figures import Cells, ColourScale, Line, Panel, PanelFigure, Points, TableFigure
+from ...formats.table import Column, Table
+from ...steps.modelling import ModelView
+from .base import Chart, text_column
+
+if TYPE_CHECKING:
+    from ..state import JobState
+
+MOST_TABULATED = 10
+# A variable with less than this share of its variance in a structure has no correlations there worth the name.
+TRACE = 1e-4
+
+
+def structural_correlations(step: ModelView, state: "JobState") -> Chart:
+    model = _model(step, state, "A structural correlation")
+    first, second = np.triu_indices(len(model.variables), 1)
+    matrices = {"Ordinary": correlations_of(_ordinary(step, state, model))}
+    matrices |= {_label(model, k): correlations_of(_substantial(model, k)) for k in range(len(model.shapes))}
+    pairs = [
+        f"{model.variables[i]} – {model.variables[j]}" for i, j in zip(first.tolist(), second.tolist(), strict=True)
+    ]
+    table = Table((text_column("Pair", pairs), *(Column(name, each[first, second]) for name, each in matrices.items())))
+    rounded = Table((table.columns[0], *(Column(each.name, each.values.round(2)) for each in table.columns[1:])))
+    note = "A correlation that changes from one scale to another is what cokriging and factorial kriging make use of."
+    return Chart(TableFigure("Ordinary and structural correlation coefficients", rounded, note), table)
+
+
+def variance_by_scale(step: ModelView, state: "JobState") -> Chart:
+    model = _model(step, state)
+    shares = 100 * np.diagonal(model.sills, axis1=1, axis2=2).T / model.scales[:, None] ** 2
+    labels = tuple(_label(model, k) for k in range(len(model.shapes)))
+    cells = Cells(shares, [[(f"{share:.0f}%",) for share in row] for row in shares])
+    panel = Panel(
+        "",
+        "",
+        "",
+        (cells,),
+        ColourScale("Share of the sill (%)", 0, 100),
+        x_categories=labels,
+        y_categories=model.variables[::-1],
+    )
+    table = Table((text_column("variable", model.variables), *map(Column, labels, shares.T)))
+    return Chart(PanelFigure("Each variable's variance, by scale", (panel,)), table)
+
+
+def regionalized_pca(step: steps.RegionalizedPca, state: "JobState") -> Chart:
+    model, k = _model(step, state, "Regionalized PCA"), step.structure
+    if k is not None and k >= len(model.shapes):
+        raise MultigeoError(
+            f"The model has no structure {k}.", f"Choose one from 0 to {len(model.shapes) - 1}.", "structure"
+        )
+    if max(step.axes) > len(model.variables) or step.axes[0] == step.axes[1]:
+        raise MultigeoError(
+            "The circle needs two different factors.", f"Choose from 1 to {len(model.variables)}.", "axes"
+        )
+    analyses = {} if k is None else {_label(model, k): principal_components(model.sills[k], step.normed)}
+    analyses["Ordinary PCA"] = principal_components(_valid(_ordinary(step, state, model)), step.normed)
+    (name, found), kind = next(iter(analyses.items())), "normed" if step.normed else "raw"
+    table, title = _table(found, model.variables), f"Principal components ({kind})"
+    if step.show == "table":
+        return Chart(TableFigure(f"{title}: {name}", Table(table.columns[: MOST_TABULATED + 1])), table)
+    panels = tuple(_circle(label, each, model.variables, step.axes) for label, each in analyses.items())
+    facts = {
+        f"Factor {n} (%)": round(100 * float(share), 1) for n, share in enumerate(found.shares[:MOST_TABULATED], 1)
+    }
+    return Chart(PanelFigure(title, panels, facts), table)
+
+
+def _model(step: ModelView, state: "JobState", purpose: str = "") -> Model:
+    from ..objects import StoredModel  # which draws itself with these charts
+
+    model = state.get(step.model, StoredModel, "model").model
+    if purpose:
+        model.require_linear(purpose)
+        if len(model.variables) < 2:
+            raise MultigeoError(f"{purpose} needs two variables or more.", "Fit a model of several.", "model")
+    return model
+
+
+def _label(model: Model, k: int) -> str:
+    shape = model.shapes[k]
+    return f"{k}: {shape.type}" + (f" {shape.ranges[0]:.3g}" if shape.ranges else "")
+
+
+def _substantial(model: Model, k: int) -> Floats:
+    present = np.diagonal(model.sills[k]) > TRACE * model.scales**2
+    return np.asarray(model.sills[k] * np.outer(present, present))
+
+
+def _ordinary(step: ModelView, state: "JobState", model: Model) -> Floats:
+    """The data's covariances, pair by pair over the samples that the model was fitted to."""
+    subsets = (state.records[name].made_by.get("subset") for name in state.sources(step.model))
+    members = state.members(next(filter(None, subsets), None))
+    values = [state.dataset.variable(name, "model").values[members] for name in model.variables]
+    spreads = np.array([np.nanstd(each, ddof=1) if np.isfinite(each).sum() > 1 else 0.0 for each in values])
+    correlations = np.array([[correlation(first, second) for first in values] for second in values])
+    return np.asarray(correlations * np.outer(spreads, spreads))
+
+
+def _valid(covariances: Floats) -> Floats:
+    """Covariances from different samples need not agree, and variables that share none count as uncorrelated."""
+    known = np.nan_to_num(covariances)
+    return nearest_valid(known, np.sqrt(np.where(np.diagonal(known) > 0, np.diagonal(known), 1)))
+
+
+def _table(found: Components, variables: tuple[str, ...]) -> Table:
+    names = ["Eigenvalue", "Share (%)", "Cumulative (%)"]
+    names += [f"{word}: {name}" for word in ("Eigenvector", "Loading", "Correlation") for name in variables]
+    rows = np.vstack(
+        [
+            found.eigenvalues,
+            100 * found.shares,
+            100 * np.cumsum(found.shares),
+            found.vectors,
+            found.loadings,
+            found.correlations,
+        ]
+    )
+    return Table((text_column("Quantity", names), *(Column(f"Factor {n}", each) for n, each in enumerate(rows.T, 1))))
+
+
+def _circle(title: str, found: Components, variables: tuple[str, ...], axes: tuple[int, int]) -> Panel:
+    x, y = (found.correlations[:, n - 1] for n in axes)
+    turn = np.linspace(0, 2 * np.pi, 121)
+    spokes = (np.column_stack([0 * each, each, np.nan * each]).ravel() for each in (x, y))
+    layers = (
+        Line(1.15 * np.array([-1, 1, np.nan, 0, 0]), 1.15 * np.array([0, 0, np.nan, -1, 1]), "faint"),
+        Line(np.cos(turn), np.sin(turn), "thin"),
+        Line(next(spokes), next(spokes), series=0),
+        Points(x, y, texts=np.array(variables, dtype=object)),
+    )
+    x_label, y_label = (f"Factor {n} ({found.shares[n - 1]:.0%})" for n in axes)
+    return Panel(title, x_label, y_label, layers, equal_scale=True)

@@ -1,0 +1,127 @@
+"""What follows a model in the background: its cross-validation error, and the map under its ellipse."""
+
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+from shiboken6 import isValid
+
+from ...core.errors import MultigeoError
+from ...core.tiles import Progress
+from ...job.charts.variography import Source
+from ...job.examples import unused_name
+from ...job.objects import StoredModel, StoredVariograms, Validation
+from ...plots.style import number_text
+from ...steps import CrossValidate
+from ..controller import Controller
+from ..forms.defaults import variable_in_hand
+from ..forms.fields import Choice
+from ..menus.estimator import QUICK_ALL_DATA
+from ..widgets import label, tool_tip
+
+MOST_SAMPLES = 20_000  # past this, the check is left to the CROSS-VALIDATION menu
+
+
+class ModelChecks(QObject):
+    mapped = Signal(object)
+
+    def __init__(self, controller: Controller, name: str, parent: QObject) -> None:
+        super().__init__(parent)
+        self._controller, self._name = controller, name
+        self._stored: StoredModel | None = None
+        self._wanted: object = None
+        self._mapped: object = None
+        self._earlier: dict[str, float] = {}
+        first = variable_in_hand(controller.state, None)
+        self.variable = Choice(lambda: self._stored.variables if self._stored else (), lambda: first)
+        self.variable.setFixedWidth(90)
+        self.variable.setToolTip(tool_tip("The variable to cross-validate."))
+        self.variable.changed.connect(self._variable_chosen)
+        self.result = label(wrap=False)
+        self.result.setToolTip(
+            tool_tip(
+                "Leave-one-out cokriging with the whole sample left out: the root mean square error, and the mean "
+                "square standardized error, which should be near 1."
+            )
+        )
+
+    def forget(self) -> None:
+        self._wanted = None
+        self.result.setEnabled(False)
+
+    def validate(self, stored: StoredModel) -> None:
+        self._stored = stored
+        self.variable.refresh()
+        job, state, target = self._controller.job, self._controller.state, self.variable.value()
+        if job is None or (wanted := (state.records, target)) == self._wanted:
+            return
+        self._wanted, rows = wanted, state.dataset.data.row_count
+        self.result.setEnabled(False)
+        if rows > MOST_SAMPLES:
+            self.result.setText("")
+            return
+        source = next((state.records[name].made_by for name in self._variograms()), {})
+        step = CrossValidate(
+            name=unused_name("check", state.records.__contains__),
+            model=self._name,
+            target=target,
+            leave_out="sample",
+            neighbours=None if rows * len(stored.variables) <= QUICK_ALL_DATA else max(48 // len(stored.variables), 6),
+            **{key: source[key] for key in ("subset", "drift", "external_drift") if key in source},
+        )
+
+        def work(progress: Progress) -> dict[str, float]:
+            return job.preview([step], progress)[0].get(step.name, Validation).statistics
+
+        def done(statistics: dict[str, float]) -> None:
+            error, earlier = statistics["Root mean square error"], self._earlier.get(target)
+            change = (
+                ""
+                if earlier is None or number_text(earlier) == number_text(error)
+                else " ▼"
+                if error < earlier
+                else " ▲"
+            )
+            self._earlier[target] = error
+            self.result.setText(
+                f"cross-validation error {number_text(error)}{change}, standardized {statistics['Mean square standardized error']:.2f}"
+            )
+            self.result.setEnabled(True)
+
+        self._controller.checks.supersede()
+        self._start(self._controller.checks, work, done, lambda: self.result.setText("no cross-validation"))
+
+    def map_variogram(self, stored: StoredModel) -> None:
+        state, names = self._controller.state, self._variograms()
+        index = stored.variables.index(self.variable.value())
+        if not names or (wanted := (state.records[names[0]], index)) == self._mapped:
+            return
+        self._mapped, source = wanted, Source(state, names[0])
+        between = (stored.variables[index],) * 2
+        self._start(
+            self._controller.views,
+            lambda _: source.rose(*source.indices(between)),
+            self.mapped.emit,
+            lambda: self.mapped.emit(None),
+        )
+
+    def _variograms(self) -> list[str]:
+        state = self._controller.state
+        name = state.records[self._name].made_by.get("variograms")
+        return [name] if name in state.names(StoredVariograms) else []
+
+    def _variable_chosen(self) -> None:
+        if self._stored is not None:
+            self.validate(self._stored)
+            self.map_variogram(self._stored)
+
+    def _start(
+        self, worker: Any, work: Callable[[Progress], Any], done: Callable[[Any], None], refused: Callable[[], None]
+    ) -> None:
+        def failed(error: Exception) -> None:
+            if not isinstance(error, MultigeoError):
+                self._controller.failed.emit(error)
+            elif isValid(self):
+                refused()
+
+        worker.start(work, lambda result: done(result) if isValid(self) else None, failed)
