@@ -11,8 +11,9 @@ from .core.tiles import no_progress
 from .figures import PanelFigure
 from .job.folder import JobFolder
 from .job.history import Entry
+from .job.libraries import load_for
 from .job.objects import JobObject
-from .job.recipes import read_recipe, run_steps, save_recipe
+from .job.recipes import read_recipe, run_step, save_recipe
 from .plots import render_without_window
 from .steps import Step
 
@@ -57,15 +58,20 @@ class Job:
         start = time.perf_counter()
         return _report(self._job.apply(step, progress or no_progress), start)
 
-    def run(self, recipe: StrPath, on_step: Callable[[Report], object] | None = None) -> list[Report]:
-        """Run a recipe's steps. If one fails, those before it stay done."""
+    def run(
+        self,
+        recipe: StrPath,
+        on_step: Callable[[Report], object] | None = None,
+        progress: Callable[[float], None] | None = None,
+    ) -> list[Report]:
+        """Run a recipe's steps. If one fails, those before it stay done. `progress` is that of each step in turn."""
         path, reports = Path(recipe), []
-        steps, start = read_recipe(path), time.perf_counter()
-        for entry in run_steps(self._job, steps, path.parent):
-            reports.append(_report(entry, start))
+        for number, step in enumerate(read_recipe(path), 1):
+            load_for(step, self._job.state)
+            start = time.perf_counter()
+            reports.append(_report(run_step(self._job, number, step, path.parent, progress or no_progress), start))
             if on_step is not None:
                 on_step(reports[-1])
-            start = time.perf_counter()
         return reports
 
     def undo(self) -> None:

@@ -11,6 +11,7 @@ from .api import Job, Report
 from .core.errors import MultigeoError
 from .job.parsing import verb
 from .system_libraries import startup_problem
+from .terminal import ProgressBar
 
 USER_MISTAKE = 2
 
@@ -38,7 +39,10 @@ def _run(arguments: list[str]) -> int:
     parser.add_argument("--json", action="store_true", help="print one JSON object for each step")
     options = parser.parse_args(arguments)
 
+    bar = ProgressBar()
+
     def tell(report: Report) -> None:
+        bar.clear()
         print(f"{report.summary} ({report.seconds:.2f} s)", file=sys.stderr)
         for notice in report.notices:
             print(f"  Notice: {notice}", file=sys.stderr)
@@ -46,7 +50,10 @@ def _run(arguments: list[str]) -> int:
             line = {"do": verb(report.step), "seconds": report.seconds, "summary": report.summary}
             print(json.dumps(line | {"notices": report.notices}), flush=True)
 
-    Job(options.job).run(options.recipe, tell)
+    try:
+        Job(options.job).run(options.recipe, tell, bar)
+    finally:
+        bar.clear()
     return 0
 
 

@@ -181,6 +181,8 @@ def install(testing: bool, gis: bool = False) -> None:
     if status:
         sys.exit("The Python packages could not be installed; the reason is above. Run the same command to try again.")
     STAMP.write_text(json.dumps(stamp), encoding="utf-8")
+    say("Compiling the numerical code, once.")
+    call(PYTHON, "-P", "-m", "multigeo_qt.core.compiled")  # if this fails, the first large job compiles it
 
 
 def launch(arguments: list[str]) -> int:

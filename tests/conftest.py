@@ -2,9 +2,11 @@ import os
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
+import numpy as np
 import pytest
 
 from multigeo_qt import Job, steps
+from multigeo_qt.core import compiled
 from tests.support import DATA
 
 
@@ -22,3 +24,9 @@ def modelled(jura):
     jura.apply(steps.Variograms(name="v", variables=("Cd", "Ni", "Zn")))
     jura.apply(steps.FitModel(name="m", variograms="v"))
     return jura
+
+
+@pytest.fixture(params=["numpy", "compiled"])
+def both_paths(request, monkeypatch):
+    """Runs a test through the code for small jobs, and through that for large ones."""
+    monkeypatch.setattr(compiled, "LARGE_JOB", np.inf if request.param == "numpy" else 0)

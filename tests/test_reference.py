@@ -8,6 +8,7 @@ import pytest
 
 from multigeo_qt.cli import main
 
+pytestmark = pytest.mark.usefixtures("both_paths")
 RECIPES = sorted((Path(__file__).parent / "reference").glob("*.toml"))
 
 

@@ -71,10 +71,13 @@ def load(checkout):
 
 
 def steps(start, *arguments):
-    """Which of venv and pip one start runs."""
+    """Which of venv and pip one start runs. The compiler follows every install."""
     start.calls.clear()
     assert start.main(list(arguments)) == 0
-    return [call.split(" -m ")[1].split()[0] for call in start.calls]
+    modules = [call.split(" -m ")[1].split()[0] for call in start.calls]
+    if "pip" in modules:
+        assert modules.pop() == "multigeo_qt.core.compiled"
+    return modules
 
 
 @pytest.fixture
@@ -156,7 +159,7 @@ def test_a_second_start_waits_for_the_first(installed):
         second.join(0.3)
         assert installed.calls == []
     second.join()
-    assert len(installed.calls) == 1
+    assert sum(" -m pip " in call for call in installed.calls) == 1
 
 
 @pytest.mark.parametrize(

@@ -42,8 +42,14 @@ class Grid:
 
     def __getitem__(self, nodes: slice) -> Floats:
         """The coordinates of some nodes, made on demand so that a large grid is never held whole."""
-        indices = np.unravel_index(np.arange(*nodes.indices(len(self))), self.count, order="F")
-        return np.asarray(np.column_stack(indices) * np.array(self.step) + np.array(self.origin))
+        numbers = np.arange(*nodes.indices(len(self)))
+        points = np.empty((len(self.count), len(numbers)))
+        for axis, (first, step, count) in enumerate(zip(self.origin, self.step, self.count, strict=True)):
+            np.remainder(numbers, count, out=points[axis])
+            points[axis] *= step
+            points[axis] += first
+            numbers //= count
+        return points.T
 
     @property
     def last(self) -> tuple[float, ...]:

@@ -8,12 +8,12 @@ import numpy as np
 
 from .arrays import Bools, Floats, Ints
 from .shapes import Direction
-from .sites import distances, distinct_places, search_tree
+from .sites import distances, distinct_places, in_three_dimensions, search_tree
 from .tiles import Progress, map_tiles
 
 MAX_LAGS = 500
 MAX_DIRECTIONS = 36
-BLOCK = 256
+BLOCK = 128
 # On a regular sampling grid, pairs lie on the bounds of classes and sectors; rounding must not move them.
 ON_BOUND = 1e-9
 
@@ -100,31 +100,68 @@ def pairs_within(points: Floats, reach: float) -> tuple[Ints, Ints]:
 
 def sum_over_pairs(points: Floats, values: Floats, classes: LagClasses, summer: Summer, progress: Progress) -> Floats:
     """One pass over the pairs, each pointing along its direction. The result is indexed [direction, class, ...]."""
-    # In the tree's order each block is compact, so most far blocks are passed over whole.
     order = search_tree(points).indices
     points, values = points[order], values[order]
-    starts = np.arange(0, len(points), BLOCK)
-    low, high = np.minimum.reduceat(points, starts), np.maximum.reduceat(points, starts)
     shape = (len(classes.directions), classes.count, *summer(values[:0], values[:0], np.zeros(0)).shape)
 
-    def sum_block(rows: slice) -> Floats:
-        block = rows.start // BLOCK
-        gaps = np.maximum(0, np.maximum(low[block:] - high[block], low[block] - high[block:]))
-        near = starts[block:][np.linalg.norm(gaps, axis=1) <= classes.reach * (1 + ON_BOUND)]
+    def sum_block(rows: slice, near: Ints) -> Floats:
         sums, own = np.zeros(shape), np.arange(rows.start, rows.stop)
-        for at in range(0, len(near), 4):
-            others = (near[at : at + 4, None] + np.arange(BLOCK)).ravel()
+        for at in range(0, len(near), 16):
+            others = (near[at : at + 16, None] + np.arange(BLOCK)).ravel()
             others = others[others < len(points)]
             apart = distances(points[own], points[others])
             tail, head = np.nonzero((apart > 0) & (apart <= classes.reach * (1 + ON_BOUND)) & (own[:, None] < others))
             _add_pairs(sums, points, values, own[tail], others[head], apart[tail, head], classes, summer)
         return sums
 
-    total = np.zeros(shape)
+    return _over_blocks(points, classes.reach, sum_block, progress)
+
+
+def sum_many_products(points: Floats, values: Floats, classes: LagClasses, progress: Progress) -> Floats:
+    """Compiled: counts, lengths and products of increments, as [direction, class, which, variable, variable]."""
+    from .compiled.lanes import WIDTH
+    from .compiled.pairs import add_pairs
+
+    order, count = search_tree(points).indices, values.shape[1]
+    points, values = points[order], np.pad(values[order], ((0, 0), (0, -count % WIDTH)))
+    axes = np.pad(in_three_dimensions(points).T, ((0, 0), (0, -len(points) % BLOCK)), constant_values=1e100)
+    axes, known, filled = np.ascontiguousarray(axes), 1.0 - np.isnan(values), np.nan_to_num(values)
+    has_gaps, directions = not known.all(), np.array([_direction_row(classes, each) for each in classes.directions])
+
+    def sum_block(rows: slice, near: Ints) -> Floats:
+        sums = np.zeros((len(directions), classes.count, 3, count, values.shape[1]))
+        add_pairs(axes, filled, known, has_gaps, rows.start, near, BLOCK, count, directions, ON_BOUND, sums)
+        return sums
+
+    total = _over_blocks(points, classes.reach, sum_block, progress)[..., :count]
+    if not has_gaps:
+        total[:, :, :2] = total[:, :, :2, :1, :1]
+    return np.triu(total) + np.triu(total, 1).swapaxes(3, 4)
+
+
+def _direction_row(classes: LagClasses, direction: Direction) -> list[float]:
+    turn = 0.0 if direction is None or isinstance(direction, str) else math.radians(direction)
+    axis = [0.0, 0.0, 1.0] if direction == "vertical" else [math.cos(turn), math.sin(turn), 0.0]
+    cosine = 0.0 if direction is None else max(math.cos(math.radians(classes.tolerance)) - ON_BOUND, 0)
+    band = math.inf if direction is None or classes.bandwidth is None else classes.bandwidth**2 * (1 + ON_BOUND)
+    return [*axis, direction == "horizontal", cosine**2, band, classes.lag_along(direction)]
+
+
+def _over_blocks(
+    points: Floats, reach: float, sum_block: Callable[[slice, Ints], Floats], progress: Progress
+) -> Floats:
+    """In a search tree's order each block of points is compact, so most far blocks are passed over whole."""
+    starts = np.arange(0, len(points), BLOCK)
+    low, high = np.minimum.reduceat(points, starts), np.maximum.reduceat(points, starts)
+
+    def with_near_blocks(rows: slice) -> Floats:
+        block = rows.start // BLOCK
+        gaps = np.maximum(0, np.maximum(low[block:] - high[block], low[block] - high[block:]))
+        return sum_block(rows, starts[block:][np.linalg.norm(gaps, axis=1) <= reach * (1 + ON_BOUND)])
+
     # Early blocks have the most partners left.
-    for _, sums in map_tiles(sum_block, len(points), BLOCK, lambda done: progress(done * (2 - done))):
-        total += sums
-    return total
+    parts = map_tiles(with_near_blocks, len(points), BLOCK, lambda done: progress(done * (2 - done)))
+    return np.asarray(sum(sums for _, sums in parts))
 
 
 def _add_pairs(

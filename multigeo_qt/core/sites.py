@@ -24,6 +24,12 @@ def distances(first: Floats, second: Floats) -> Floats:
     return np.asarray(np.sqrt(total, out=total))
 
 
+def in_three_dimensions(points: Floats) -> Floats:
+    padded = np.zeros((len(points), 3))
+    padded[:, : points.shape[1]] = points
+    return padded
+
+
 def distinct_places(points: Floats) -> tuple[Floats, Ints]:
     """The distinct points in sorted order, and which of them each point is."""
     order = np.lexsort(points.T)
@@ -70,16 +76,6 @@ class Sites:
         return search_tree(self.points)
 
     @cached_property
-    def _rounding(self) -> float:
+    def rounding(self) -> float:
+        """A node computed as origin + n * step misses a sample by up to this, and still lies on it."""
         return float(8 * np.spacing(np.abs(self.centre).max() + np.abs(self.points).max()))
-
-    def place(self, targets: Floats) -> tuple[Floats, Ints]:
-        """Centre the targets, and give the site that each lies on, or -1.
-
-        A node computed as origin + n * step misses a sample by a rounding error, and the nugget would tell.
-        """
-        centred = targets - self.centre
-        distance, site = self.tree.query(centred, distance_upper_bound=self._rounding)
-        on_site = np.isfinite(distance)
-        centred[on_site] = self.points[site[on_site]]
-        return centred, np.where(on_site, site, -1)

@@ -3,7 +3,9 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from typing import TypeVar
 
@@ -17,6 +19,31 @@ Progress = Callable[[float], None]
 
 def no_progress(fraction: float) -> None:
     """The progress of work that nobody watches."""
+
+
+_listener: ContextVar[Callable[[], None] | None] = ContextVar("listener", default=None)
+
+
+@contextmanager
+def listening(progress: Progress) -> Iterator[Progress]:
+    """While this lasts, `pulse` repeats the latest fraction to `progress`, which may then cancel."""
+    latest = [0.0]
+
+    def remembering(fraction: float) -> None:
+        latest[0] = fraction
+        progress(fraction)
+
+    token = _listener.set(lambda: progress(latest[0]))
+    try:
+        yield remembering
+    finally:
+        _listener.reset(token)
+
+
+def pulse() -> None:
+    """For long loops that have no fraction to report: a chance to be cancelled."""
+    if (listener := _listener.get()) is not None:
+        listener()
 
 
 def part_of(progress: Progress, start: float, end: float) -> Progress:
@@ -41,12 +68,15 @@ def map_tiles(
 
     def oldest() -> tuple[slice, Result]:
         tile, future = pending.popleft()
+        while not wait([future], timeout=0.1).done:
+            progress(tile.start / count)  # a long tile must not keep Cancel waiting
         result = future.result()
         progress(tile.stop / count)
         return tile, result
 
     # The tiles already fill the cores; BLAS threads on top of them would only fight.
-    with _blas().limit(limits=1), ThreadPoolExecutor(threads) as pool:
+    with _blas().limit(limits=1):
+        pool = ThreadPoolExecutor(threads)
         try:
             for start in range(0, count, size):
                 tile = slice(start, min(start + size, count))
@@ -56,4 +86,4 @@ def map_tiles(
             while pending:
                 yield oldest()
         finally:
-            pool.shutdown(cancel_futures=True)
+            pool.shutdown(wait=False, cancel_futures=True)

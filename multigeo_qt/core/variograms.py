@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from . import compiled
 from .arrays import Bools, Floats
-from .pairs import LagClasses, pairs_within, sum_over_pairs, thinned
+from .pairs import LagClasses, pairs_within, sum_many_products, sum_over_pairs, thinned
 from .tiles import Progress, no_progress
 
 WEAK = 30  # a class with fewer pairs says little
@@ -54,7 +55,11 @@ def compute_variograms(
             * np.outer(deviations, deviations)
         )
     else:
-        pairs, lengths, products = np.moveaxis(sum_over_pairs(points, values, classes, _products, progress), 2, 0)
+        if compiled.is_large(3 * len(points) ** 2):
+            sums = sum_many_products(points, values, classes, progress)
+        else:
+            sums = sum_over_pairs(points, values, classes, _products, progress)
+        pairs, lengths, products = np.moveaxis(sums, 2, 0)
         value = products / (2 * np.maximum(pairs, 1))
     found = ExperimentalVariograms(
         variables, classes, points.shape[1], deviations, pairs, lengths / np.maximum(pairs, 1), value

@@ -1,6 +1,7 @@
 """A table in memory, as readers give it and writers take it."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ class Column:
     def is_numeric(self) -> bool:
         return self.values.dtype.kind == "f"
 
-    @property
+    @cached_property
     def known(self) -> NDArray[np.bool_]:
         return np.asarray(np.isfinite(self.values) if self.is_numeric else self.values != "")
 

@@ -55,6 +55,7 @@ class Context:
         self.state, self.progress, self.renderer = state, progress, renderer
         self.inputs: dict[str, str] = {}
         self.notices: list[str] = []
+        self.unfinished: JobObject | None = None  # a result that is filling in, for another thread to show
 
     def get(self, name: str, kind: type[Kind], key: str) -> Kind:
         found = self.state.get(name, kind, key)

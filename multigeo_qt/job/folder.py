@@ -9,7 +9,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from ..core.errors import MultigeoError
-from ..core.tiles import Progress, no_progress
+from ..core.tiles import Progress, listening, no_progress
 from ..figures import Renderer
 from ..steps import ImportJob, Step
 from .actions import run
@@ -35,6 +35,7 @@ class JobFolder:
         if self.folder.is_file():
             raise MultigeoError(f"{folder} is a file, and a job is a folder.", "Name a folder for the job.")
         self._loader = Loader(self.folder)
+        self.running: Context | None = None
         self._stamp: tuple[int, ...] | None = None
         self.state = JobState(self.folder, History(), self._loader)
         self._catch_up()
@@ -47,12 +48,16 @@ class JobFolder:
         self._catch_up()
         if isinstance(step, ImportJob):
             return self._unpack(step, progress)
-        context = Context(self.state, progress, self._renderer)
-        outcome = run(step, context)
-        with self._locked():
-            if self.state is not context.state:
-                raise MultigeoError("Another program changed the job while this step ran.", "Run the step again.")
-            self._adopt(store(step, outcome, context))
+        with listening(progress) as heard:
+            context = self.running = Context(self.state, heard, self._renderer)
+            try:
+                outcome = run(step, context)
+                with self._locked():
+                    if self.state is not context.state:
+                        raise MultigeoError("Another program changed the job while this step ran.", "Run it again.")
+                    self._adopt(store(step, outcome, context))
+            finally:
+                self.running = None
         return self.state.history.entries[-1]
 
     def preview(self, steps: Sequence[Step], progress: Progress = no_progress) -> tuple[JobState, list[str]]:

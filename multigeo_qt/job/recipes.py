@@ -1,14 +1,14 @@
 """Recipes: a list of steps as a TOML file."""
 
 import shutil
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
 import msgspec
 
 from ..core.errors import MultigeoError
-from ..core.tiles import Progress, no_progress, part_of
+from ..core.tiles import Progress
 from ..steps import Export, ExportJob, Step
 from .exports import export_path, relative_to_job
 from .files import read_toml, replacing, writing
@@ -54,11 +54,9 @@ def read_recipe(path: Path) -> list[Step]:
     return steps
 
 
-def run_steps(job: JobFolder, steps: Sequence[Step], base: Path, progress: Progress = no_progress) -> Iterator[Entry]:
-    for n, step in enumerate(steps):
-        with _naming_step(n + 1, to_table(step)):
-            entry = job.apply(step, part_of(progress, n / len(steps), (n + 1) / len(steps)), base)
-        yield entry
+def run_step(job: JobFolder, number: int, step: Step, base: Path, progress: Progress) -> Entry:
+    with _naming_step(number, to_table(step)):
+        return job.apply(step, progress, base)
 
 
 def save_recipe(state: JobState, path: Path) -> list[str]:

@@ -1,7 +1,8 @@
 """A job at one moment. It never changes, so any thread can read it while a step runs."""
 
+import threading
 from collections.abc import Mapping, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
@@ -18,6 +19,7 @@ from .references import columns_named, objects_named
 Kind = TypeVar("Kind", bound=JobObject)
 
 DATA = "data"
+MOST_KEPT, MOST_KEPT_BYTES = 12, 600_000_000
 
 
 def object_reference(name: str) -> str:
@@ -25,10 +27,29 @@ def object_reference(name: str) -> str:
 
 
 class Loader:
-    """Reads objects, keeping the last few. A box never changes, so nothing kept can be stale."""
+    """Reads objects, and keeps the latest. A box never changes, so nothing kept can be stale."""
 
     def __init__(self, folder: Path) -> None:
-        self.load = lru_cache(maxsize=12)(lambda kind, box: KINDS[kind].load(Box(folder, box)))
+        self._folder, self._lock = folder, threading.Lock()
+        self._kept: dict[str, tuple[JobObject, int]] = {}  # by box, with its size; the least recently used first
+
+    def load(self, kind: str, box: str) -> JobObject:
+        with self._lock:
+            found = self._kept.pop(box, None)
+            if found is not None:
+                self._kept[box] = found
+                return found[0]
+        item, size = (
+            KINDS[kind].load(Box(self._folder, box)),
+            sum(file.stat().st_size for file in (self._folder / box).iterdir()),
+        )
+        with self._lock:
+            while len(self._kept) >= MOST_KEPT or (
+                self._kept and size + sum(each for _, each in self._kept.values()) > MOST_KEPT_BYTES
+            ):
+                del self._kept[next(iter(self._kept))]
+            self._kept[box] = item, size
+        return item
 
 
 class JobState:

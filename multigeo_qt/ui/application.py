@@ -6,7 +6,7 @@ import traceback
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QProcess, QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
@@ -21,6 +21,7 @@ def run_application(path: Path | None) -> int:
     application.setStyle("Fusion")
     application.setWindowIcon(QIcon(str(RESOURCES / "icon.svg")))
     _collect_garbage_on_this_thread(application)
+    sys.setswitchinterval(0.0005)  # each call into Qt must win the interpreter back from a busy worker
     window = MainWindow(Preferences())
 
     def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
@@ -29,9 +30,15 @@ def run_application(path: Path | None) -> int:
 
     sys.excepthook = report
     window.show()
+    QTimer.singleShot(1000, window, _compile_in_the_background)
     if path is not None:
         QTimer.singleShot(0, lambda: window.open_path(path))
     return application.exec()
+
+
+def _compile_in_the_background() -> None:
+    """In a process of its own, which cannot hold this one up. With the cache already full it ends at once."""
+    QProcess.startDetached(sys.executable, ["-P", "-m", "multigeo_qt.core.compiled"])
 
 
 def _collect_garbage_on_this_thread(application: QApplication) -> None:

@@ -1,5 +1,6 @@
 """The open job as the widgets see it: they hand it steps, and hear when it has changed."""
 
+import contextlib
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -64,6 +65,12 @@ class Controller(QObject):
     def change(
         self, job: JobFolder, work: Callable[[Progress], list[Entry]], failed: Callable[[Exception], None] | None = None
     ) -> None:
+        def work_and_read(progress: Progress) -> list[Entry]:
+            entries = work(progress)
+            with contextlib.suppress(MultigeoError):
+                _ = job.state.dataset.outline  # read here, so that the GUI thread finds it ready
+            return entries
+
         def done(entries: list[Entry]) -> None:
             if job is self.job:
                 self._announce()
@@ -75,7 +82,7 @@ class Controller(QObject):
             self._announce()  # earlier steps of the batch may have been stored
             (failed or self.failed.emit)(error)
 
-        self.steps.start(work, done, stopped)
+        self.steps.start(work_and_read, done, stopped)
 
     def travel(self, steps: int) -> None:
         """Undo so many steps if negative, or redo them."""

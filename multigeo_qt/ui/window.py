@@ -19,6 +19,7 @@ from .forms.form import Form, Preview
 from .help import ManualWindow
 from .history_list import HistoryList
 from .job_tree import JobTree
+from .live_map import LiveMap
 from .menu_bar import MenuBar
 from .menus.editing import DeleteForm, DuplicateForm, RenameForm
 from .menus.exporting import ExportFigureForm
@@ -52,6 +53,7 @@ class MainWindow(QMainWindow):
         self.setStatusBar(self.status)
         self._lay_out()
         self._connect()
+        LiveMap(controller, self).drawn.connect(self._show_preview)
         self._job_opened()
 
     def open_path(self, path: Path) -> None:

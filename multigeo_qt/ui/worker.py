@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from ..core.tiles import Progress
+from ..core.tiles import Progress, listening
 
 Result = TypeVar("Result")
 
@@ -60,7 +60,8 @@ class Worker(QObject):
         def run() -> None:
             try:
                 progress(0.0)
-                self._outcomes.append((work(progress), None))
+                with listening(progress) as heard:
+                    self._outcomes.append((work(heard), None))
             except Exception as error:
                 self._outcomes.append((None, error))
             self._ended.emit()

@@ -15,6 +15,7 @@ from multigeo_qt.core.sites import Sites
 from tests.core.textbook import covariance, solve
 from tests.support import random_model, random_samples
 
+pytestmark = pytest.mark.usefixtures("both_paths")
 MEANS = np.array([4.0, 5.5, 6.0])
 ESTIMATORS = {
     "simple": Estimator("simple", MEANS),

@@ -15,6 +15,7 @@ from multigeo_qt.core.sites import Sites
 from tests.core.textbook import solve
 from tests.support import random_model, random_samples
 
+pytestmark = pytest.mark.usefixtures("both_paths")
 ALL, NEAREST, WITHIN = Neighbourhood(), Neighbourhood(6), Neighbourhood(None, 4.0)
 every_neighbourhood = pytest.mark.parametrize("neighbourhood", [ALL, NEAREST, WITHIN, Neighbourhood(5, 3.0)], ids=str)
 

@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from .. import compiled
 from ..arrays import Floats, Ints
 from ..errors import MultigeoError
-from ..tiles import Progress, no_progress
+from ..sites import in_three_dimensions
+from ..tiles import Progress, no_progress, pulse
 from .results import Estimates, SingularSystem
 from .system import SMALLEST_PIVOT, Products, System
 from .targets import Support
@@ -37,32 +39,42 @@ class AllDataSolver:
         self._dual = self._whitener.T @ self._white
         self._spatial = [k for k, shape in enumerate(system.shapes) if not shape.is_nugget]
         self._by_site: list[tuple[Floats, Floats]] = []
-        self.tile_size = int(np.clip(200_000 // len(self._places), 64, 4096))
+        self._kernel_shapes: Floats | None = None
+        self.tile_size = int(np.clip(200_000 // len(self._places) // 64, 4, 64)) * 64
 
-    def prepare_for(self, target_count: int) -> None:
+    def prepare_for(self, target_count: int, support: Support | None) -> None:
         """Off the samples, c = Pρ with ρ the unit covariances to the sites: often far fewer numbers than c has."""
         site_count, count = len(self._places), len(self.sites)
+        if compiled.is_large(3 * site_count * target_count * (1 if support is None else len(support.weights))):
+            self._kernel_shapes = self.system.kernel_shapes()
         width = site_count * len(self._spatial)
         if 0 < width < 0.7 * count and target_count > count and not self.system.estimator.collocated:
             for loadings in self.system.loadings:
                 spread = np.zeros((count, width))
                 for n, k in enumerate(self._spatial):
                     spread[np.arange(count), n * site_count + self._place] = loadings[k, self.variables]
-                self._by_site.append((self._dual.T @ spread, np.asarray(np.linalg.qr(self._whiten(spread), mode="r"))))
+                self._by_site.append((self._dual.T @ spread, _lower_root(self._whiten(spread))))
 
     def estimate(self, targets: Floats, covariates: Floats, support: Support | None, own: Floats) -> Estimates:
         system, quantities = self.system, len(own)
-        targets, site = system.sites.place(targets)
-        units = system.unit_covariances(self._places, targets, support)
+        targets = targets - system.sites.centre
+        units = self._unit_covariances(targets, support)
         mixed, explained = (
             np.empty((len(targets), self._dual.shape[1], quantities)),
             np.zeros((len(targets), *own.shape)),
         )
         direct = np.arange(len(targets))
         if self._by_site:
-            stacked, direct = np.vstack([units[k] for k in self._spatial]), np.flatnonzero(site >= 0)
+            stacked = (
+                units[self._spatial[0]] if len(self._spatial) == 1 else np.vstack([units[k] for k in self._spatial])
+            )
+            nuggets = [units[k].any(axis=0) for k, shape in enumerate(system.shapes) if shape.is_nugget]
+            direct = np.flatnonzero(np.any(nuggets, axis=0))
             for q, (dual, factor) in enumerate(self._by_site):
-                mixed[:, :, q], explained[:, q, q] = (dual @ stacked).T, np.square(factor @ stacked).sum(axis=0)
+                mixed[:, :, q], explained[:, q, q] = (
+                    (dual @ stacked).T,
+                    _column_squares(_lower_product(factor, stacked, 64)),
+                )
         if len(direct):
             white = self._white_targets([unit[:, direct] for unit in units] if self._by_site else units)
             mixed[direct] = np.tensordot(self._white, white, (0, 0)).swapaxes(0, 1)
@@ -102,10 +114,10 @@ class AllDataSolver:
     def weights(self, target: Floats, covariates: Floats, support: Support | None) -> Floats:
         """Of each value and then of each collocated one: the estimates when the data are an identity matrix."""
         system = self.system
-        target, _ = system.sites.place(target)
+        target = target - system.sites.centre
         external, collocated = np.split(covariates, [system.external.shape[1]], axis=1)
         white, extra = (
-            self._white_targets(system.unit_covariances(self._places, target, support))[:, 0],
+            self._white_targets(system.target_covariances(self._places, target, support))[:, 0],
             collocated.shape[1],
         )
         drift_data = np.pad(self._dual[:, :-1].T, ((0, 0), (0, extra)))
@@ -117,6 +129,19 @@ class AllDataSolver:
             Products(*(part[None] for part in parts)), drift, system.own_covariance(support), identity[None]
         )
         return system.in_data_units(found[0][0, :, 0], np.concatenate([self.variables, 1 + np.arange(extra)]))
+
+    def _unit_covariances(self, targets: Floats, support: Support | None) -> list[Floats]:
+        if self._kernel_shapes is None:
+            return self.system.target_covariances(self._places, targets, support)
+        from ..compiled.covariances import site_covariances
+        from ..compiled.lanes import in_whole_lanes
+
+        axes = in_whole_lanes(in_three_dimensions(targets))
+        units = np.empty((len(self._kernel_shapes), len(self._places), axes.shape[1]))
+        site_covariances(
+            self._kernel_shapes, in_three_dimensions(self._places), axes, *self.system.kernel_support(support), units
+        )
+        return list(units[:, :, : len(targets)])
 
     def _basis(self, points: Floats, external: Floats) -> Floats:
         return self.system.basis((points - self.centre) / self.scale, external)
@@ -159,6 +184,7 @@ class AllDataSolver:
             whitener[start:stop, start:stop] = inverse = np.tril(np.linalg.inv(factor))
             left = -inverse @ known.T
             for at in range(0, start, BLOCK):
+                pulse()
                 whitener[start:stop, at : at + BLOCK] = left[:, at:] @ whitener[at:start, at : at + BLOCK]
             if (
                 not np.abs(whitener[start:stop, :stop]).max() ** 2 * np.diagonal(covariances[start:]).max()
@@ -172,10 +198,20 @@ class AllDataSolver:
         return _lower_product(self._whitener, columns)
 
 
-def _lower_product(lower: Floats, columns: Floats) -> Floats:
+def _lower_product(lower: Floats, columns: Floats, block: int = BLOCK) -> Floats:
     """The leading part of a lower triangular matrix times some columns, passing over its zeros."""
     product = np.empty(columns.shape)
-    for start in range(0, len(columns), BLOCK):
-        stop = min(start + BLOCK, len(columns))
+    for start in range(0, len(columns), block):
+        pulse()
+        stop = min(start + block, len(columns))
         np.matmul(lower[start:stop, :stop], columns[:stop], out=product[start:stop])
     return product
+
+
+def _lower_root(columns: Floats) -> Floats:
+    """A lower triangular L with L'L = X'X."""
+    return np.array(np.linalg.qr(columns[:, ::-1], mode="r"))[::-1, ::-1].copy()
+
+
+def _column_squares(columns: Floats) -> Floats:
+    return np.asarray(np.einsum("nm,nm->m", columns, columns))

@@ -1,94 +1,140 @@
 """Cokriging in a moving neighbourhood: a small system for each target, many solved side by side."""
 
 import contextlib
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from .. import compiled
+from ..arrays import Floats, Ints
+from ..sites import in_three_dimensions
 from .results import Blank, Estimates
-from .search import NONE, Search
+from .search import NONE, Neighbours, Search
 from .system import SMALLEST_PIVOT, Products, System
 from .targets import Support
 
-BATCH_ENTRIES = 100_000  # the matrices of one batch stay in the processor's cache
+BATCH_ENTRIES = 100_000  # the matrices of one numpy batch stay in the processor's cache
+# Eight larger systems side by side no longer fit the cache, and LAPACK does better on each alone.
+MOST_COMPILED = 260
+
+
+class _Solved(NamedTuple):
+    """For each target."""
+
+    gram: Floats  # B'C⁻¹B for B = [F z c], with the drift centred on the target and scaled to `reach`
+    counts: Floats  # of each variable's values
+    least_pivot: Floats
+    reach: Floats
 
 
 class MovingSolver:
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, target_count: int) -> None:
         self.system, self.search = system, Search(system)
-        self.tile_size = int(np.clip(20 * BATCH_ENTRIES // (self.search.typical_size + 1) ** 2, 4, 4096))
+        size = self.search.typical_size + 4
+        self.search.is_large = compiled.is_large(target_count * size**2 / 2)
+        self._shapes = system.kernel_shapes() if self.search.is_large and size <= MOST_COMPILED else None
+        self._points = in_three_dimensions(system.sites.points)
+        self.tile_size = int(np.clip((2e6 if self._shapes is None else 5e7) // size**2, 8, 16384))
 
     def estimate(self, targets: Floats, covariates: Floats, support: Support | None, own: Floats) -> Estimates:
-        targets, _ = self.system.sites.place(targets)
-        return self._solve(targets, covariates, support, own, *self.search.slots(targets))
+        targets = targets - self.system.sites.centre
+        return self._solve(targets, covariates, support, own, self.search.neighbours(targets))
 
     def leave_out(self, sites: Ints, whole_sample: bool) -> Estimates:
         all_sites, targets = self.system.sites, self.system.sites.points[sites]
         collocated = all_sites.values[sites, 1 : None if self.system.estimator.collocated else 1]
         covariates, own = np.hstack([all_sites.external[sites], collocated]), self.system.own_covariance(None)
-        return self._solve(targets, covariates, None, own, *self.search.slots(targets, sites, whole_sample))
+        return self._solve(targets, covariates, None, own, self.search.neighbours(targets, sites, whole_sample))
 
     def _solve(
-        self, targets: Floats, covariates: Floats, support: Support | None, own: Floats, sites: Ints, variables: Ints
+        self, targets: Floats, covariates: Floats, support: Support | None, own: Floats, found: Neighbours
     ) -> Estimates:
-        system, used = self.system, sites != NONE
+        system = self.system
         external, collocated = np.split(covariates, [system.external.shape[1]], axis=1)
-        offsets = (system.sites.points[sites] - targets[:, None, :]) * used[:, :, None]
-        # The drift is centred on each target and scaled to its neighbourhood, whatever the coordinates.
-        reach = np.maximum(np.abs(offsets).max(axis=(1, 2)), 1e-300)[:, None, None]
-        basis = system.basis(offsets / reach, system.external[sites] - system.scaled_external(external)[:, None, :])
-        points, weights = (
-            (np.zeros((1, targets.shape[1])), np.ones(1)) if support is None else (support.offsets, support.weights)
-        )
-        at_target = weights @ system.basis(points / reach, np.zeros((len(targets), len(points), external.shape[1])))
-
-        size = max(BATCH_ENTRIES // len(variables) ** 2, 1)
-        batches = [slice(start, start + size) for start in range(0, len(targets), size)]
-        parts = [self._products(targets[at], support, sites[at], variables, basis[at]) for at in batches]
-        gram, singular = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
+        solve = self._in_numpy if self._shapes is None else self._compiled
+        gram, counts, least_pivot, reach = solve(targets, system.scaled_external(external), support, found)
+        singular = ~(least_pivot >= SMALLEST_PIVOT)
+        gram[singular] = 0
+        points, weights = np.zeros((1, 1, targets.shape[1])), np.ones(1)
+        if support is not None and system.estimator.drift:
+            points, weights = support.offsets / np.maximum(reach, 1e-100)[:, None, None], support.weights
+        at_target = weights @ system.basis(points, np.zeros((*points.shape[:2], external.shape[1])))
         z = gram.shape[1] - len(own) - 1
+        drift, data, wanted = slice(z), slice(z, z + 1), slice(z + 1, None)
         products = Products(
-            gram[:, :z, :z],
-            gram[:, :z, z : z + 1],
-            gram[:, :z, z + 1 :],
-            gram[:, z : z + 1, z + 1 :],
-            gram[:, z + 1 :, z + 1 :],
+            gram[:, drift, drift],
+            gram[:, drift, data],
+            gram[:, drift, wanted],
+            gram[:, data, wanted],
+            gram[:, wanted, wanted],
         )
         result = system.estimates(products, system.target_drift(at_target), own, collocated)
 
-        present = np.column_stack([used[:, variables == n].any(axis=1) for n in range(system.variable_count)])
-        lacking = (~present @ system.needed_variables.T).T | ~used.any(axis=1)
-        lacking |= used[:, variables == 0].sum(axis=1) < system.estimator.neighbourhood.minimum
+        lacking = np.array([(counts.T[needed] == 0).any(axis=0) for needed in system.needed_variables])
+        lacking |= (counts.T.sum(axis=0) == 0) | (counts[:, 0] < system.estimator.neighbourhood.minimum)
         result.leave_blank(np.broadcast_to(singular, lacking.shape), Blank.SINGULAR)
         result.leave_blank(lacking, Blank.TOO_FEW)
         return result
 
-    def _products(
-        self, targets: Floats, support: Support | None, sites: Ints, variables: Ints, basis: Floats
-    ) -> tuple[Floats, Bools]:
-        """B'C⁻¹B for B = [F z c]. Factorizing C bordered by B leaves L⁻¹B in the border."""
-        system, count, used = self.system, len(variables), sites != NONE
-        points = system.sites.points[sites]
-        units = np.concatenate(system.unit_covariances(points, targets[:, None, :], support), axis=2)
+    def _compiled(self, targets: Floats, external: Floats, support: Support | None, found: Neighbours) -> _Solved:
+        from ..compiled.covariances import bordered_products
+        from ..compiled.lanes import in_whole_lanes
+
+        system, count = self.system, len(targets)
+        axes = in_whole_lanes(np.hstack([in_three_dimensions(targets), external]))
+        monomials = np.array([(*term, 3, 3)[:2] for term in system.monomials])
+        groups = np.array([row.argmax() if len(row) else NONE for row in system.groups], dtype=np.intp)
+        border = system.groups.shape[1] * (len(monomials) + external.shape[1]) + 1 + len(system.loadings)
+        gram, counts = np.empty((border, border, axes.shape[1])), np.zeros((system.variable_count, axes.shape[1]))
+        measures, starts = (
+            np.empty((2, axes.shape[1])),
+            np.searchsorted(found.place, np.arange(found.places.shape[1] + 1)),
+        )
+        bordered_products(
+            *(self._shapes, system.sills, system.loadings, self._points, system.values, system.errors, system.external),
+            *(axes, *system.kernel_support(support), found.places, starts, found.variables, monomials, groups),
+            *(gram, counts, measures),
+        )
+        return _Solved(gram.T[:count], counts.T[:count], measures[0, :count], measures[1, :count])
+
+    def _in_numpy(self, targets: Floats, external: Floats, support: Support | None, found: Neighbours) -> _Solved:
+        size = max(BATCH_ENTRIES // len(found.variables) ** 2, 1)
+        batches = [slice(start, start + size) for start in range(0, len(targets), size)]
+        parts = [
+            self._batch(targets[at], external[at], support, found._replace(places=found.places[at])) for at in batches
+        ]
+        return _Solved(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def _batch(self, targets: Floats, external: Floats, support: Support | None, found: Neighbours) -> _Solved:
+        """Factorizing C bordered by B leaves L⁻¹B in the border."""
+        system, sites, (_, place, variables) = self.system, self.search.slots(found), found
+        points, count, used = system.sites.points[found.places], len(variables), sites != NONE
+        offsets = (points[:, place] - targets[:, None, :]) * used[:, :, None]
+        reach = np.maximum(np.abs(offsets).max(axis=(1, 2)), 1e-300)
+        basis = system.basis(offsets / reach[:, None, None], system.external[sites] - external[:, None, :])
+        units = np.concatenate(system.target_covariances(points, targets[:, None, :], support), axis=2)[:, place]
         right = np.einsum("mnk,qkn->mnq", units, system.loadings[:, :, variables])
         border = np.concatenate(
             [system.data_drift(basis, variables), system.values[sites, variables, None], right], axis=2
         )
-        covariances = system.covariance(points, variables, points, variables)
-        covariances[:, range(count), range(count)] += system.errors[sites, variables]
-        if not used.all():
-            # An empty slot becomes a value that is related to nothing.
-            covariances = np.where(used[:, :, None] & used[:, None, :], covariances, np.eye(count))
-            border = np.where(used[:, :, None], border, 0)
         size = count + border.shape[2]
         bordered = np.zeros((len(sites), size, size))
-        bordered[:, :count, :count], bordered[:, count:, :count] = covariances, border.swapaxes(1, 2)
+        covariances = bordered[:, :count, :count]
+        for unit, sills in zip(system.unit_covariances(points, points), system.sills, strict=True):
+            by_slot = unit if count == points.shape[1] else unit.take(place, axis=2).take(place, axis=1)
+            by_slot *= sills.take(variables, axis=1).take(variables, axis=0)
+            covariances += by_slot
+        if not used.all():  # an empty slot becomes a value that is related to nothing
+            covariances *= used[:, :, None] & used[:, None, :]
+        covariances[:, range(count), range(count)] += np.where(used, system.errors[sites, variables], 1)
+        bordered[:, count:, :count] = np.where(used[:, :, None], border, 0).swapaxes(1, 2)
         bordered[:, count:, count:] = 1e200 * np.eye(size - count)  # never read: it only lets the factorization finish
         factors = _cholesky(bordered)
-        pivots = np.diagonal(factors, axis1=1, axis2=2)[:, :count] ** 2
-        singular = ~np.asarray((pivots >= SMALLEST_PIVOT * np.diagonal(covariances, axis1=1, axis2=2)).all(axis=1))
-        white = factors[:, count:, :count] * ~singular[:, None, None]
-        return white @ white.swapaxes(1, 2), singular
+        pivots = np.diagonal(factors, axis1=1, axis2=2)[:, :count] ** 2 / np.diagonal(covariances, axis1=1, axis2=2)
+        white = factors[:, count:, :count]
+        return _Solved(
+            white @ white.swapaxes(1, 2), used @ np.eye(system.variable_count)[variables], pivots.min(axis=1), reach
+        )
 
 
 def _cholesky(matrices: Floats) -> Floats:

@@ -27,29 +27,32 @@ def estimate(
     estimator: Estimator,
     quantities: Sequence[Quantity] | None = None,
     progress: Progress = no_progress,
+    started: Callable[[Estimates], None] | None = None,
 ) -> Estimates:
-    """Of the primary variable, unless other quantities are given."""
+    """Of the primary variable, unless other quantities are given. `started` gets the result while it is still blank."""
     system = System(model, sites, estimator, quantities or [Quantity.variable(model)])
     count, own = len(targets.places), system.own_covariance(targets.support)
     solver, progress = _solver(system, count, progress)
     if isinstance(solver, AllDataSolver):
-        solver.prepare_for(count)
+        solver.prepare_for(count, targets.support)
 
     def work(tile: slice) -> Estimates:
         points = targets.places[tile]
         covariates = targets.covariates(tile, points) if targets.covariates else np.zeros((len(points), 0))
         result = Estimates.empty(system.quantity_count, len(points))
         result.blank[:, np.isnan(covariates[:, : sites.external.shape[1]]).any(axis=1)] = Blank.NO_DRIFT_VALUE
-        result.blank[:, np.isnan(points).any(axis=1)] = Blank.NO_COORDINATES
+        result.blank[:, np.isnan(points.sum(axis=1))] = Blank.NO_COORDINATES
         if targets.mask is not None:
             placed = np.flatnonzero(result.blank[0] != Blank.NO_COORDINATES)
             result.blank[:, placed[~targets.mask(points[placed])]] = Blank.MASKED
+        if not result.blank.any():
+            return solver.estimate(points, covariates, targets.support, own)
         if len(wanted := np.flatnonzero(result.blank[0] == Blank.NO)):
             result.put(wanted, solver.estimate(points[wanted], covariates[wanted], targets.support, own))
         return result
 
     averaged = 1 if targets.support is None else len(targets.support.weights) // 16 + 1
-    return _in_tiles(system, work, count, max(solver.tile_size // (averaged * len(own)), 4), progress)
+    return _in_tiles(system, work, count, max(solver.tile_size // (averaged * len(own)), 8), progress, started)
 
 
 def estimate_areas(
@@ -172,15 +175,16 @@ def _is_moving(system: System) -> bool:
 def _solver(system: System, target_count: int, progress: Progress) -> tuple[AllDataSolver | MovingSolver, Progress]:
     """The solver, and the part of the progress that is left for the targets."""
     if _is_moving(system):
-        return MovingSolver(system), progress
+        return MovingSolver(system, target_count), progress
     count = int(np.isfinite(system.values).sum())
     share = 0.9 * count / (count + target_count)
     return AllDataSolver(system, part_of(progress, 0, share)), part_of(progress, share, 1)
 
 
 def _local(system: System, search: Search, points: Floats) -> AllDataSolver | None:
-    sites, variables = search.slots(system.sites.place(points)[0])
-    used = np.unique((sites * system.variable_count + variables)[sites != NONE])
+    found = search.neighbours(points - system.sites.centre)
+    sites = search.slots(found)
+    used = np.unique((sites * system.variable_count + found.variables)[sites != NONE])
     sites, variables = np.divmod(used, system.variable_count)
     needed = np.flatnonzero(system.needed_variables.any(axis=0))
     if (
@@ -193,9 +197,16 @@ def _local(system: System, search: Search, points: Floats) -> AllDataSolver | No
 
 
 def _in_tiles(
-    system: System, work: Callable[[slice], Estimates], count: int, size: int, progress: Progress
+    system: System,
+    work: Callable[[slice], Estimates],
+    count: int,
+    size: int,
+    progress: Progress,
+    started: Callable[[Estimates], None] | None = None,
 ) -> Estimates:
     result = Estimates.empty(system.quantity_count, count)
+    if started is not None:
+        started(result)
     for tile, part in map_tiles(work, count, size, progress):
         result.put(tile, part)
     if (result.blank == Blank.SINGULAR).any() and np.isnan(result.estimate).all():

@@ -1,18 +1,80 @@
 """Finding each target's moving neighbourhood."""
 
 import math
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..errors import MultigeoError
-from ..sites import search_tree
+from ..sites import in_three_dimensions, search_tree
 from .system import System
 
 MAX_MOVING = 2000
 NONE = -1
 # Sectors are filled from this many times as many of the nearest values, so that an empty one costs no full search.
 SECTOR_REACH = 20
+TIED = 1e-9
+
+
+class Neighbours(NamedTuple):
+    """Variables that are known at the same sites share one search, and so each of its places."""
+
+    places: Ints  # [target, place]: a site, or NONE
+    place: Ints  # of each slot of the system, rising
+    variables: Ints  # of each slot
+
+
+class _Finder:
+    """The nearest of some sites. Of two equally near, the one that sorts first."""
+
+    def __init__(self, points: Floats, members: Ints, radius: float) -> None:
+        self._members, self._radius = np.append(members, NONE), radius
+        self._padded, self.tree = in_three_dimensions(points), search_tree(points[members])
+
+    def nearest(self, targets: Floats, count: int) -> Ints:
+        apart, found = self.tree.query(targets, k=count + 1, distance_upper_bound=self._radius)
+        if len(tied := np.flatnonzero(np.isfinite(apart[:, -1]) & (apart[:, -1] <= apart[:, -2] * (1 + TIED)))):
+            apart, more = self.tree.query(targets[tied], k=count + 24, distance_upper_bound=self._radius)
+            last = apart[:, count - 1, None]
+            order = np.lexsort((more, np.where(np.abs(apart - last) <= TIED * last, last, apart)))
+            found[tied] = np.take_along_axis(more, order[:, : count + 1], axis=1)
+        return np.asarray(self._members[found[:, :count]])
+
+    def nearest_of_many(self, targets: Floats, count: int) -> Ints:
+        """Targets in one small cell share one question to the tree. The answer is the same."""
+        from ..compiled.neighbours import nearest_among
+
+        probes = self.tree.query(targets[:: len(targets) // 16 + 1], k=[min(count, self.tree.n)])[0]
+        cell = 0.35 * min(float(np.median(probes)), self._radius)
+        if not cell > 1e-6 * np.ptp(targets):
+            return self.nearest(targets, count)
+        keys = np.zeros(len(targets), np.intp)
+        for axis in targets.T:
+            keys = keys * 2**20 + ((axis - axis.min()) / cell).astype(np.intp)
+        order = np.argsort(keys, kind="stable")
+        starts = np.flatnonzero(np.diff(keys[order], prepend=-1, append=-1))
+        if len(starts) > len(targets) / 3:
+            return self.nearest(targets, count)
+        centres = np.add.reduceat(targets[order], starts[:-1]) / np.diff(starts)[:, None]
+        wanted, reach = round(count * 1.36 ** targets.shape[1]) + 6, self._radius + 2 * cell
+        apart, found = self.tree.query(centres, k=wanted, distance_upper_bound=reach)
+        balls = np.column_stack([in_three_dimensions(centres), np.minimum(apart[:, -1], reach)])
+        sites = np.empty((len(targets), count), np.intp)
+        nearest_among(
+            self._padded, in_three_dimensions(targets), order, starts, self._members[found], balls, self._radius, sites
+        )
+        if len(unsettled := np.flatnonzero(sites[:, 0] < NONE)):
+            sites[unsettled] = self.nearest(targets[unsettled], count)
+        return sites
+
+
+@dataclass
+class _Group:
+    finder: _Finder
+    count: int | None
+    variables: list[int]
 
 
 class Search:
@@ -25,60 +87,97 @@ class Search:
         self._radius = (1.0 if rules.ellipse else rules.radius or np.inf) * (1 + 1e-9)
         self._points = self._reduced(system.sites.points)
         counts = rules.count if isinstance(rules.count, tuple) else (rules.count,) * system.variable_count
+        known, groups = np.isfinite(system.values), dict[object, _Group]()
         # Collocated cokriging looks for the primary variable alone.
-        self._counts = counts[: 1 if system.estimator.collocated else None]
-        self._members = [np.flatnonzero(np.isfinite(system.values[:, n])) for n in range(len(self._counts))]
-        self._trees = [search_tree(self._points[members]) for members in self._members]
-        self.typical_size = len(self.slots(system.sites.points[:: len(self._points) // 200 + 1])[1])
+        for n, count in enumerate(counts[: 1 if system.estimator.collocated else None]):
+            if (key := (np.packbits(known[:, n]).tobytes(), count)) not in groups:
+                groups[key] = _Group(_Finder(self._points, np.flatnonzero(known[:, n]), self._radius), count, [])
+            groups[key].variables.append(n)
+        self._groups = list(groups.values())
+        if system.estimator.collocated == "multi":
+            self._groups[0].variables = list(range(system.variable_count))
+        self.is_large = False
+        self.typical_size = len(self.neighbours(system.sites.points[:: len(self._points) // 100 + 1]).variables)
 
-    def slots(self, targets: Floats, own_sites: Ints | None = None, whole_sample: bool = False) -> tuple[Ints, Ints]:
-        """The site in each slot of each target's system, or NONE, and the variable of each slot."""
-        reduced = self._reduced(targets)
-        widths = [self._width(n, reduced) for n in range(len(self._counts))]
-        copies = self._system.variable_count if self._system.estimator.collocated == "multi" else 1
-        if copies * sum(widths) > MAX_MOVING:
+    def neighbours(self, targets: Floats, own_sites: Ints | None = None, whole_sample: bool = False) -> Neighbours:
+        reduced, groups = self._reduced(targets), self._groups
+        first = groups[0]
+        if own_sites is not None and not whole_sample and len(first.variables) > 1:
+            groups = [
+                _Group(first.finder, first.count, [0]),
+                _Group(first.finder, first.count, first.variables[1:]),
+                *groups[1:],
+            ]
+        widths = [self._width(group, reduced) for group in groups]
+        if (
+            size := sum(width * len(group.variables) for width, group in zip(widths, groups, strict=True))
+        ) > MAX_MOVING:
             raise MultigeoError(
-                f"A moving neighbourhood would hold {copies * sum(widths):,} values; the limit is {MAX_MOVING:,}.",
+                f"A moving neighbourhood would hold {size:,} values; the limit is {MAX_MOVING:,}.",
                 "Ask for fewer neighbours or a shorter radius; 16 to 32 of each variable are usually enough.",
                 "neighbours",
             )
         found = [
-            self._nearest(n, reduced, width, own_sites if whole_sample or n == 0 else None)
-            for n, width in enumerate(widths)
+            self._nearest(group, reduced, width, own_sites if whole_sample or 0 in group.variables else None)
+            for group, width in zip(groups, widths, strict=True)
         ]
-        found += [np.where(np.isfinite(self._system.values[found[0], n]), found[0], NONE) for n in range(1, copies)]
-        return np.hstack(found), np.repeat(np.arange(len(found)), [each.shape[1] for each in found])
+        at_places = [group.variables for group, sites in zip(groups, found, strict=True) for _ in range(sites.shape[1])]
+        place = np.repeat(np.arange(len(at_places)), [len(each) for each in at_places])
+        return Neighbours(
+            np.ascontiguousarray(found[0] if len(found) == 1 else np.hstack(found)), place, np.concatenate(at_places)
+        )
+
+    def slots(self, found: Neighbours) -> Ints:
+        """The site of each slot of each target's system, or NONE."""
+        sites = found.places[:, found.place]
+        return np.where(np.isfinite(self._system.values[sites, found.variables]), sites, NONE)
 
     def _reduced(self, points: Floats) -> Floats:
         return points if self._rules.ellipse is None else self._rules.ellipse.reduce(points)
 
-    def _width(self, variable: int, targets: Floats) -> int:
+    def _width(self, group: _Group, targets: Floats) -> int:
         """How many values of a variable the largest neighbourhood of these targets can hold."""
-        tree, count = self._trees[variable], self._counts[variable]
-        width = min(tree.n if count is None else math.ceil(count / self._rules.sectors) * self._rules.sectors, tree.n)
+        tree, sectors = group.finder.tree, self._rules.sectors
+        width = min(tree.n if group.count is None else math.ceil(group.count / sectors) * sectors, tree.n)
         if np.isfinite(self._radius) and width > 48:
             width = min(width, tree.query_ball_point(targets, self._radius, return_length=True).max())
         return max(int(width), 1)
 
-    def _nearest(self, variable: int, targets: Floats, width: int, own_sites: Ints | None) -> Ints:
-        tree, members, count = self._trees[variable], self._members[variable], self._counts[variable]
-        if not tree.n:
+    def _nearest(self, group: _Group, targets: Floats, width: int, own_sites: Ints | None) -> Ints:
+        finder, sectors = group.finder, self._rules.sectors
+        if not finder.tree.n:
             return np.full((len(targets), 1), NONE)
-        by_sector = self._rules.sectors > 1 and count is not None
-        wanted = (min(SECTOR_REACH * width, tree.n) if by_sector else width) + (own_sites is not None)
-        found = tree.query(targets, k=range(1, wanted + 1), distance_upper_bound=self._radius)[1]
-        sites = np.where(found < tree.n, members.take(found, mode="clip"), NONE)
-        if own_sites is not None:
+
+        def nearest(among: Ints | slice, count: int) -> Ints:
+            search = finder.nearest_of_many if self.is_large else finder.nearest
+            if own_sites is None:
+                return search(targets[among], count)
             # A target's own site, where this variable is known, is always the nearest.
-            sites = np.where((sites[:, 0] == own_sites)[:, None], sites[:, 1:], sites[:, :-1])
-        if not by_sector or count is None:
-            return sites
-        offsets, sectors = self._points[sites, :2] - targets[:, None, :2], self._rules.sectors
-        sector = np.floor(np.arctan2(offsets[..., 1], offsets[..., 0]) / (2 * np.pi) * sectors) % sectors
+            sites = search(targets[among], count + 1)
+            return np.where((sites[:, 0] == own_sites[among])[:, None], sites[:, 1:], sites[:, :-1])
+
+        if sectors == 1 or group.count is None:
+            return nearest(slice(None), width)
+        chosen, lacking = np.empty((len(targets), width), np.intp), np.arange(len(targets))
+        for reach in (2, 5, SECTOR_REACH):  # most targets fill their sectors from the first few
+            sites = nearest(lacking, min(reach * width, finder.tree.n))
+            chosen[lacking] = self._by_sector(sites, targets[lacking], math.ceil(group.count / sectors))[:, :width]
+            if not len(lacking := lacking[(chosen[lacking, -1] == NONE) & (sites[:, -1] != NONE)]):
+                break
+        return chosen
+
+    def _by_sector(self, sites: Ints, targets: Floats, share: int) -> Ints:
+        """The nearest few of each sector first, then NONE."""
+        sectors = self._rules.sectors
+        offsets = self._points[sites] - targets[:, None, :]
+        squares = np.where(sites == NONE, 1e300, np.einsum("mna,mna->mn", offsets, offsets))
+        turns = np.arctan2(offsets[..., 1], offsets[..., 0]) / (2 * np.pi)
+        farther = np.diff(squares, prepend=-1) > TIED * squares
+        if len(tied := np.flatnonzero((~farther & (sites != NONE)).any(axis=1))):
+            order = np.lexsort((sites[tied], farther[tied].cumsum(axis=1)))
+            sites[tied], turns[tied] = (np.take_along_axis(each[tied], order, axis=1) for each in (sites, turns))
+        sector = np.where(sites == NONE, -1, np.floor(turns * sectors).astype(np.int8) % sectors)
         kept = np.zeros(sites.shape, dtype=bool)
         for n in range(sectors):
-            here = (sector == n) & (sites != NONE)
-            kept |= here & (np.cumsum(here, axis=1) <= math.ceil(count / sectors))
-        return np.take_along_axis(
-            np.where(kept, sites, NONE), np.argsort(~kept, axis=1, kind="stable")[:, :width], axis=1
-        )
+            kept |= (sector == n) & (np.cumsum(sector == n, axis=1, dtype=np.int32) <= share)
+        return np.take_along_axis(np.where(kept, sites, NONE), np.argsort(~kept, axis=1, kind="stable"), axis=1)

@@ -20,7 +20,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..model import Model
 from ..shapes import Shape
-from ..sites import Sites, distances
+from ..sites import Sites, distances, in_three_dimensions
 from .estimator import Estimator, Quantity
 from .results import Blank, Estimates
 from .targets import Support
@@ -58,7 +58,10 @@ class System:
         self._external_centre = sites.external.mean(axis=0)
         self.external_scale = np.where(np.ptp(sites.external, axis=0) > 0, sites.external.std(axis=0), 1.0)
         self.external = self.scaled_external(sites.external)
-        self._radii = [float(np.linalg.norm(shape.reduce(sites.points), axis=1).max()) or 1.0 for shape in self.shapes]
+        self._radii = [
+            1.0 if shape.is_bounded else float(np.linalg.norm(shape.reduce(sites.points), axis=1).max()) or 1.0
+            for shape in self.shapes
+        ]
 
         self._units = np.array(
             [math.sqrt(max(each.variances.sum(), ((each.mean * scales) ** 2).sum())) or 1.0 for each in quantities]
@@ -67,8 +70,10 @@ class System:
         self._variances = np.array([each.variances for each in quantities]) / self._units[:, None] ** 2
         self._mean_weights = np.array([each.mean for each in quantities]) * scales / self._units[:, None]
         self._offsets = np.array([each.mean @ self._means for each in quantities])
+        for name in ("values", "errors", "external", "sills", "loadings"):  # as the compiled loops need them
+            setattr(self, name, np.ascontiguousarray(getattr(self, name)))
         # Which set of constraints each variable's weights fall under.
-        self._groups = {
+        self.groups = {
             "ordinary": np.eye(self.variable_count),
             "rescaled": np.ones((self.variable_count, 1)),
             "simple": np.zeros((self.variable_count, 0)),
@@ -81,36 +86,51 @@ class System:
         shape, radius = self.shapes[k], self._radii[k]
         if shape.type == "spline":
             return np.asarray(4 * radius**2 * (20 - 2.5 * (u := r / (2 * radius)) ** 2 - shape.variogram(u)))
-        return _plateau(shape, radius, self.sites.points.shape[1]) - shape.variogram(r)
+        return np.asarray(_plateau(shape, radius, self.sites.points.shape[1]) - shape.variogram(r))
 
-    def unit_covariances(self, first: Floats, second: Floats, support: Support | None = None) -> list[Floats]:
+    def unit_covariances(
+        self, first: Floats, second: Floats, support: Support | None = None, same_within: float = 0.0
+    ) -> list[Floats]:
         """For each structure, between points [..., n, axis] and points or averages [..., m, axis]."""
         if support is None:
             plain = distances(first, second)
-            reduced = (
-                plain / (shape.ranges or (1,))[0]
-                if shape.is_isotropic
-                else distances(shape.reduce(first), shape.reduce(second))
-                for shape in self.shapes
-            )
-            return [self.unit_covariance(k, r) for k, r in enumerate(reduced)]
+            return [
+                (plain <= same_within).astype(float)
+                if shape.is_nugget
+                else self.unit_covariance(
+                    k,
+                    plain / shape.ranges[0]
+                    if shape.is_isotropic
+                    else distances(shape.reduce(first), shape.reduce(second)),
+                )
+                for k, shape in enumerate(self.shapes)
+            ]
         totals = [np.zeros(first.shape[:-1] + second.shape[-2:-1]) for _ in self.shapes]
         for offset, weight in zip(support.offsets, support.weights, strict=True):
-            for total, shape, unit in zip(
-                totals, self.shapes, self.unit_covariances(first, second + offset), strict=True
-            ):
-                total += weight * (not shape.is_nugget) * unit
+            for total, unit in zip(totals, self.unit_covariances(first, second + offset, None, -1.0), strict=True):
+                total += weight * unit
         return totals
 
-    def covariance(self, first: Floats, first_variables: Ints, second: Floats, second_variables: Ints) -> Floats:
-        """Between values whose variables are given for each of n and m, measurement errors aside."""
-        pairs = np.ix_(first_variables, second_variables)
-        return np.asarray(
-            sum(
-                unit * sills[pairs]
-                for unit, sills in zip(self.unit_covariances(first, second), self.sills, strict=True)
-            )
-        )
+    def target_covariances(self, sites: Floats, targets: Floats, support: Support | None) -> list[Floats]:
+        return self.unit_covariances(sites, targets, support, self.sites.rounding)
+
+    def kernel_shapes(self) -> Floats | None:
+        """The structures as the compiled loops take them. These know three smoothnesses of the Matérn."""
+        if any(shape.type == "matern" and shape.exponent not in (0.5, 1.5, 2.5) for shape in self.shapes):
+            return None
+        from ..compiled.covariances import KINDS
+
+        dimensions, rows = self.sites.points.shape[1], []
+        for shape, radius in zip(self.shapes, self._radii, strict=True):
+            inverse, plateau = shape.is_isotropic / shape.all_ranges[0], _plateau(shape, radius, dimensions)
+            rows.append([KINDS.index(shape.type), inverse, shape.exponent or 0, plateau, radius, *shape.axes.ravel()])
+        return np.array(rows, dtype=float)
+
+    def kernel_support(self, support: Support | None) -> tuple[Floats, float]:
+        """Rows of (x, y, z, weight), and the distance within which the nugget counts."""
+        if support is None:
+            return np.array([[0.0, 0.0, 0.0, 1.0]]), self.sites.rounding
+        return np.column_stack([in_three_dimensions(support.offsets), support.weights]), -1.0
 
     def own_covariance(self, support: Support | None) -> Floats:
         """c0. Between two quantities it is needed, and filled in, only where one is a collocated variable."""
@@ -144,13 +164,13 @@ class System:
 
     def data_drift(self, basis: Floats, variables: Ints) -> Floats:
         """F, from the basis [..., value, term]."""
-        columns = self._groups[variables][:, :, None] * basis[..., None, :]
-        return columns.reshape(*basis.shape[:-1], self._groups.shape[1] * basis.shape[-1])
+        columns = self.groups[variables][:, :, None] * basis[..., None, :]
+        return columns.reshape(*basis.shape[:-1], self.groups.shape[1] * basis.shape[-1])
 
     def target_drift(self, basis: Floats) -> Floats:
         """f, indexed [target, column, quantity], from the basis [target, term]."""
-        columns = np.einsum("qg,mt->mgtq", self._mean_weights @ self._groups, basis)
-        return np.reshape(columns, (len(basis), self._groups.shape[1] * basis.shape[1], len(self._units)))
+        columns = np.einsum("qg,mt->mgtq", self._mean_weights @ self.groups, basis)
+        return np.reshape(columns, (len(basis), self.groups.shape[1] * basis.shape[1], len(self._units)))
 
     def solve(self, products: Products, drift: Floats, own: Floats, collocated: Floats) -> tuple[Floats, Floats, Bools]:
         """Estimates [target, data column, quantity], variances, and where the constraints cannot be met.
@@ -158,10 +178,11 @@ class System:
         G is eliminated a column at a time. One that repeats earlier ones is passed over: that is how an absent
         secondary variable, or a drift that cannot be determined, shows itself.
         """
-        gram, data = products.drift_drift.copy(), products.drift_data.copy()
-        residual = drift - products.drift_target
-        estimate, error = products.data_target.copy(), own - products.target_target
-        unmet = np.zeros((len(residual), residual.shape[2]), dtype=bool)
+        # With the targets innermost in memory, each small operation below is one long loop.
+        gram, data, residual, estimate, error = (np.array(each, order="F") for each in products)
+        np.subtract(drift, residual, out=residual)
+        np.subtract(own, error, out=error)
+        unmet = np.zeros((len(residual), residual.shape[2]), dtype=bool, order="F")
         for j in range(gram.shape[1]):
             usable = gram[:, j, j] > _DEPENDENT_DRIFT * products.drift_drift[:, j, j]
             inverse = np.divide(1.0, gram[:, j, j], out=np.zeros(len(gram)), where=usable)[:, None]
@@ -171,7 +192,7 @@ class System:
             error += residual[:, j, :, None] * multiplier
             share = (gram[:, j + 1 :, j] * inverse)[:, :, None]
             for array in (gram, data, residual):
-                array[:, j + 1 :] -= share * array[:, j, None, :]
+                array[:, j + 1 :] -= np.multiply(share, array[:, j, None, :], order="F")
         for n, j in enumerate(range(self.quantity_count, error.shape[1])):
             # At a sample that has it, a collocated value is in the system already.
             usable = np.isfinite(collocated[:, 0, n]) & ~unmet[:, j] & (error[:, j, j] > 1e-9 * own[j, j])

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from multigeo_qt.core.errors import MultigeoError, listed, suggest
+from multigeo_qt.core.tiles import pulse
 from multigeo_qt.formats.table import Column, Table
 from multigeo_qt.formats.tables.notation import guard_formula
 
@@ -42,6 +43,7 @@ def _numbers(values: NDArray[np.float64], missing: str) -> list[str]:
 
 def _blocks(columns: Sequence[Column], separator: str, missing: str, text: Callable[[str], str]) -> Iterator[str]:
     for start in range(0, len(columns[0].values) if columns else 0, _BLOCK_ROWS):
+        pulse()
         parts = [column.values[start : start + _BLOCK_ROWS] for column in columns]
         cells = [_numbers(part, missing) if part.dtype.kind == "f" else list(map(text, part)) for part in parts]
         yield "\n".join(map(separator.join, zip(*cells, strict=True))) + "\n"

@@ -34,7 +34,7 @@ _REASONS = {
 
 
 def explain_blanks(blank: np.ndarray, noun: str, context: Context) -> None:
-    counts = np.bincount(blank, minlength=len(Blank))
+    counts = [np.count_nonzero(blank == why) for why in Blank]
     context.notices += [f"{counted(int(counts[why]), noun)} {text}." for why, text in _REASONS.items() if counts[why]]
     if counts[Blank.DRIFT] and not counts[Blank.NO] + counts[Blank.NOT_COLLOCATED]:
         raise MultigeoError(
@@ -50,6 +50,14 @@ def estimate(step: steps.Estimate, context: Context) -> Outcome:
     places, sites = places_of(step, problem, context), problem.data.sites
     if step.lowest is not None and step.highest is not None and step.lowest >= step.highest:
         raise MultigeoError("The lowest bound is not below the highest.", "Swap them.", "highest")
+    title, axes = method_title(step, problem, what), context.state.dataset.axis_labels
+    measured = problem.data.points[np.isfinite(problem.data.values[:, 0])]
+
+    def show(filling: kriging.Estimates) -> None:
+        if isinstance(places.where, Grid):
+            columns = {"estimate": filling.estimate[0], "variance": filling.variance[0]}
+            context.unfinished = EstimateResult(places.where, columns, Caption(f"{title}…", what, "", axes), measured)
+
     with problem.naming_close_samples():
         if places.polygons:
             found = kriging.estimate_areas(
@@ -57,7 +65,7 @@ def estimate(step: steps.Estimate, context: Context) -> Outcome:
             )
         else:
             found = kriging.estimate(
-                problem.model, sites, places.targets[0], problem.estimator, quantities, context.progress
+                problem.model, sites, places.targets[0], problem.estimator, quantities, context.progress, show
             )
         facts = _drift_facts(problem, context)
     noun = (
@@ -82,13 +90,12 @@ def estimate(step: steps.Estimate, context: Context) -> Outcome:
     facts = _apply_bounds(step, columns, noun, context) | facts
     same_unit = len({column.unit for column in problem.columns if column.name in (step.combination or ())}) <= 1
     caption = Caption(
-        method_title(step, problem, what) + (", on blocks" if step.block else ""),
+        title + (", on blocks" if step.block else ""),
         what,
         problem.columns[0].unit if same_unit and not step.factor else "",
-        context.state.dataset.axis_labels,
+        axes,
         centred=step.factor is not None or not step.with_mean,
     )
-    measured = problem.data.points[np.isfinite(problem.data.values[:, 0])]
     result = EstimateResult(places.where, columns, caption, measured, facts, places.polygons)
     summary = f"{caption.title}, at {counted(len(places.where), noun)}"
     if step.on != "samples":

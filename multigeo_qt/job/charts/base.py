@@ -83,8 +83,8 @@ class Rows:
 
 
 def colour_scale(label: str, values: Floats, palette: str = "viridis") -> ColourScale:
-    known = values[np.isfinite(values)]
-    low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 1.0)
+    low, high = float(np.fmin.reduce(values, initial=np.inf)), float(np.fmax.reduce(values, initial=-np.inf))
+    low, high = (low, high) if low <= high else (0.0, 1.0)
     if palette == "diverging":
         high = max(-low, high) or 1.0
         low = -high

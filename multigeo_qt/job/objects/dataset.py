@@ -78,7 +78,7 @@ class Dataset(JobObject):
     def is_in_degrees(self) -> bool:
         if self.crs:
             return gis.is_geographic(self.crs)
-        x, y = self.points[self.placed, :2].T
+        x, y = self.outline[:, :2].T
         return len(self.coordinates) > 1 and looks_like_degrees(x, y, *self.axis_labels[:2])
 
     @cached_property
@@ -87,7 +87,16 @@ class Dataset(JobObject):
 
     @cached_property
     def placed(self) -> Bools:
-        return np.asarray(np.isfinite(self.points).all(axis=1))
+        return np.asarray(np.isfinite(sum(self.data[name].values for name in self.coordinates)))
+
+    @cached_property
+    def outline(self) -> Floats:
+        """The two corners of the samples' box and a few thousand samples: all that a form needs for its defaults."""
+        some = self.points[:: len(self.points) // 5000 + 1]
+        corners = [[ends.reduce(axis, initial=np.nan) for axis in self.points.T] for ends in (np.fmin, np.fmax)]
+        points = some if len(some) == len(self.points) else np.vstack([some, corners])
+        points = points[np.isfinite(points).all(axis=1)]
+        return points if len(points) else np.zeros((1, self.dimensions))
 
     @property
     def dimensions(self) -> int:

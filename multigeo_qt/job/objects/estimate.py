@@ -117,7 +117,8 @@ class EstimateResult(MapObject):
         }.get(name, name)
         if name.endswith(("variance", DEVIATION)):
             # Exact zeros at the samples would squeeze the rest of the map into one colour.
-            return colour_scale(label, values[values > 1e-6 * np.nanmax(values, initial=0)], "magma")
+            high = np.fmax.reduce(values, initial=0)
+            return colour_scale(label, np.array([values.min(where=values > 1e-6 * high, initial=high), high]), "magma")
         return colour_scale(label, values, "diverging" if self.caption.centred else "viridis")
 
     def layers(self, values: Floats, level: int, name: str = "") -> list[Layer]:

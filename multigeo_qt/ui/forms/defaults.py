@@ -33,7 +33,7 @@ def variable_in_hand(state: JobState, subject: str | None) -> str | None:
 
 
 def sparsest(columns: list[Column]) -> str | None:
-    return min(columns, key=lambda column: np.isfinite(column.values).sum()).name if columns else None
+    return min(columns, key=lambda column: np.count_nonzero(column.known)).name if columns else None
 
 
 def with_helpers(dataset: Dataset, name: str | None) -> list[str]:
@@ -45,8 +45,16 @@ def with_helpers(dataset: Dataset, name: str | None) -> list[str]:
     for other in measured_variables(dataset):
         strength = abs(correlation(_thinned(values), _thinned(other.values)))
         if other.name != name and 0.3 < strength < 0.999:
-            ranked.append((np.isfinite(other.values).sum() > np.isfinite(values).sum(), strength, other.name))
+            ranked.append(
+                (np.count_nonzero(other.known) > np.count_nonzero(dataset.data[name].known), strength, other.name)
+            )
     return [name, *(other for _, _, other in sorted(ranked, reverse=True)[:2])]
+
+
+def thinned_values(column: Column) -> np.ndarray:
+    """A few thousand of the known ones, since forms run on the GUI thread."""
+    stride = np.count_nonzero(column.known) // _MOST_ROWS + 1
+    return column.values[::stride][column.known[::stride]]
 
 
 def _thinned(values: np.ndarray) -> np.ndarray:
@@ -54,7 +62,7 @@ def _thinned(values: np.ndarray) -> np.ndarray:
 
 
 def _is_measurement(column: Column) -> bool:
-    known = _thinned(column.values[np.isfinite(column.values)])
+    known = thinned_values(column)
     distinct = np.unique(known)
     if len(distinct) < 2 or (known != known.round()).any():
         return len(distinct) >= 2
@@ -64,7 +72,7 @@ def _is_measurement(column: Column) -> bool:
 def category_column(dataset: Dataset) -> str | None:
     """The first column with a handful of distinct values."""
     for column in dataset.data.columns:
-        if column.name not in dataset.coordinates and 2 <= len(set(_thinned(column.values[column.known]))) <= 20:
+        if column.name not in dataset.coordinates and 2 <= len(set(thinned_values(column))) <= 20:
             return column.name
     return None
 

@@ -32,6 +32,7 @@ class Preview:
     table: Table | None = None
     notices: tuple[str, ...] = ()
     selection: Bools | None = None
+    takes_focus: bool = True
     linked: bool = False  # whether the figure's rows are those of the job's table
 
 

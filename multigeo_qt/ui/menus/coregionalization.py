@@ -10,7 +10,7 @@ from ...core.errors import MultigeoError
 from ...core.pairs import propose_lags
 from ...job.objects import StoredVariograms
 from ...job.parsing import checked
-from ..forms.defaults import variable_in_hand, with_helpers
+from ..forms.defaults import thinned_values, variable_in_hand, with_helpers
 from ..forms.fields import Choice, Flag, Number, Numbers, Ticks
 from ..forms.form import Form
 from ..forms.structures_field import StructuresField
@@ -74,9 +74,8 @@ class _ModelForm(Form):
 
     @cached_property
     def proposed_lags(self) -> tuple[float, int]:
-        dataset = self.state.dataset
-        points = dataset.points[dataset.placed]
-        return propose_lags(points) if len(points) and np.ptp(points, axis=0).any() else (1.0, 15)
+        points = self.state.dataset.outline
+        return propose_lags(points) if np.ptp(points, axis=0).any() else (1.0, 15)
 
 
 class VariogramsForm(_ModelForm):
@@ -175,5 +174,5 @@ class DefineModelForm(_ModelForm):
         return {**{name: name for name in same}, None: "No variograms"}
 
     def _half_variances(self) -> dict[str, float]:
-        columns = {name: self.state.dataset.data[name].values for name in self.value("variables")}
+        columns = {name: thinned_values(self.state.dataset.data[name]) for name in self.value("variables")}
         return {name: float(np.nanvar(each)) / 2 if np.isfinite(each).any() else 0.0 for name, each in columns.items()}

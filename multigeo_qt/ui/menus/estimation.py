@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from ... import steps
 from ...core.errors import MultigeoError
 from ...core.grid import Grid, propose_grid
@@ -226,7 +224,7 @@ class EstimateForm(EstimatorForm):
             grid = self.state.get(self.value("_like"), MapObject).grid
             if grid is not None and len(grid.count) == dataset.dimensions:
                 return grid
-        return propose_grid(dataset.points[dataset.placed] if dataset.placed.any() else np.zeros((1, 2)))
+        return propose_grid(dataset.outline)
 
     def _on(self) -> Any:
         heights = {"heights": self.values("_heights").get("_heights") or None}

@@ -9,11 +9,12 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog
 
 from ...core.errors import MultigeoError
+from ...core.tiles import Progress, part_of
 from ...job.archive import holds_a_job
 from ...job.examples import copy_example, unused_job_name
 from ...job.folder import JobFolder, is_job
-from ...job.history import MANIFEST
-from ...job.recipes import read_recipe, run_steps, save_recipe
+from ...job.history import MANIFEST, Entry
+from ...job.recipes import read_recipe, run_step, save_recipe
 from ...plots.export import render
 from ...steps import ImportJob, ImportTable
 from ..forms.form import Form
@@ -115,7 +116,12 @@ class FileCommands:
             steps = read_recipe(path)
             if job is None or (steps and isinstance(steps[0], ImportTable | ImportJob)):
                 job = JobFolder(jobs / unused_job_name(jobs, path.stem), render)
-            self._controller.change(job, lambda progress: list(run_steps(job, steps, path.parent, progress)))
+
+            def work(progress: Progress) -> list[Entry]:
+                parts = [part_of(progress, n / len(steps), (n + 1) / len(steps)) for n in range(len(steps))]
+                return [run_step(job, n + 1, step, path.parent, parts[n]) for n, step in enumerate(steps)]
+
+            self._controller.change(job, work)
 
 
 def _layer_form(path: Path) -> type[Form] | None:

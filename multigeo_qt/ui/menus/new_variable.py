@@ -6,7 +6,7 @@ from ...core.formula import quoted
 from ...job.charts.base import categories
 from ...job.objects import MapObject, StoredPolygons
 from ..controller import Controller
-from ..forms.defaults import category_column, variable_in_hand
+from ..forms.defaults import category_column, thinned_values, variable_in_hand
 from ..forms.fields import Choice, Number, Text, Ticks
 from ..forms.form import Form
 from ..forms.formula_field import FormulaField
@@ -84,7 +84,7 @@ class IndicatorForm(_VariableForm):
         if not self._is("bounds") or self.value("variable") is None:
             return None
         column = self.state.dataset.data[self.value("variable")]
-        return float(f"{np.median(column.values[column.known]):.3g}") if column.known.any() else None
+        return float(f"{np.median(thinned_values(column)):.3g}") if column.known.any() else None
 
     def _categories(self) -> list[str]:
         if not self._is("categories") or self.value("variable") is None:

@@ -69,12 +69,7 @@ class CrossValidateForm(EstimatorForm):
         }
 
     def _block_size(self) -> float:
-        dataset = self.state.dataset
-        return (
-            round_number(float(np.ptp(dataset.points[dataset.placed, :2], axis=0).max() or 1) / 5)
-            if dataset.placed.any()
-            else 1
-        )
+        return round_number(float(np.ptp(self.state.dataset.outline[:, :2], axis=0).max() or 1) / 5)
 
     def _meaning(self) -> str:
         return {

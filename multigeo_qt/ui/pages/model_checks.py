@@ -84,7 +84,8 @@ class ModelChecks(QObject):
             )
             self._earlier[target] = error
             self.result.setText(
-                f"cross-validation error {number_text(error)}{change}, standardized {statistics['Mean square standardized error']:.2f}"
+                f"cross-validation error {number_text(error)}{change}, "
+                f"standardized {statistics['Mean square standardized error']:.2f}"
             )
             self.result.setEnabled(True)
 

@@ -74,7 +74,8 @@ class Tabs(QTabWidget):
         index = self.indexOf(self.preview_page)
         if preview is not None:
             self.preview_page.set_preview(preview)
-            self.setCurrentIndex(index if index >= 0 else self.addTab(self.preview_page, "Preview"))
+            if preview.takes_focus:
+                self.setCurrentIndex(index if index >= 0 else self.addTab(self.preview_page, "Preview"))
         elif index >= 0:
             if self.currentIndex() == index and self.subject in self.pages:
                 self.setCurrentWidget(self.pages[self.subject])
