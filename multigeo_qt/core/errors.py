@@ -35,3 +35,7 @@ def suggest(wrong: str, choices: Iterable[str]) -> str:
     if close:
         return f"Did you mean '{by_case[close[0]]}'? The choices are: {listed(names, 30)}."
     return f"Use one of: {listed(names, 30)}." if names else "There is none yet: make one first."
+
+
+def choose_between(first: int, last: int) -> str:
+    return f"Choose one from {first} to {last}." if last > first else f"The only one is {first}."

@@ -7,10 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from . import sills as sill_matrices
-from .arrays import Floats
+from .arrays import Bools, Floats
 from .errors import MultigeoError
 from .pca import principal_components
 from .shapes import Direction, Shape
+
+TRACE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +56,18 @@ class Model:
             raise MultigeoError(
                 f"{purpose} needs a true linear model of coregionalization, and this one has a range for each pair.",
                 "Fit one with shared ranges.",
+                key,
+            )
+
+    def has_variance(self, k: int) -> Bools:
+        """Which variables have more than a trace of their variance in a structure."""
+        return np.asarray(np.diagonal(self.sills[k]) > TRACE * self.scales**2)
+
+    def require_variance(self, k: int, key: str) -> None:
+        if not self.has_variance(k).any():
+            raise MultigeoError(
+                f"{self.structure_name(k).capitalize()} is empty: all its sills are next to zero.",
+                "Choose another structure, or remove this one from the model.",
                 key,
             )
 

@@ -13,7 +13,7 @@ from .tiles import Progress, map_tiles
 
 MAX_LAGS = 500
 MAX_DIRECTIONS = 36
-BLOCK = 128
+BLOCK = 128  # a multiple of 64, as the compiled loop needs
 # On a regular sampling grid, pairs lie on the bounds of classes and sectors; rounding must not move them.
 ON_BOUND = 1e-9
 
@@ -127,16 +127,18 @@ def sum_many_products(points: Floats, values: Floats, classes: LagClasses, progr
     axes = np.pad(in_three_dimensions(points).T, ((0, 0), (0, -len(points) % BLOCK)), constant_values=1e100)
     axes, known, filled = np.ascontiguousarray(axes), 1.0 - np.isnan(values), np.nan_to_num(values)
     has_gaps, directions = not known.all(), np.array([_direction_row(classes, each) for each in classes.directions])
+    width = values.shape[1]
 
     def sum_block(rows: slice, near: Ints) -> Floats:
-        sums = np.zeros((len(directions), classes.count, 3, count, values.shape[1]))
+        sums = np.zeros((len(directions) * classes.count, 3, width, width))
         add_pairs(axes, filled, known, has_gaps, rows.start, near, BLOCK, count, directions, ON_BOUND, sums)
         return sums
 
-    total = _over_blocks(points, classes.reach, sum_block, progress)[..., :count]
+    total = _over_blocks(points, classes.reach, sum_block, progress)[..., :count, :count]
+    total = total.reshape(len(directions), classes.count, 3, count, count)
     if not has_gaps:
         total[:, :, :2] = total[:, :, :2, :1, :1]
-    return np.triu(total) + np.triu(total, 1).swapaxes(3, 4)
+    return np.tril(total) + np.tril(total, -1).swapaxes(3, 4)
 
 
 def _direction_row(classes: LagClasses, direction: Direction) -> list[float]:

@@ -134,7 +134,7 @@ class Shape:
                     "structures",
                 )
         elif self.exponent is not None:
-            raise MultigeoError(f"A {self.type} structure has no exponent.", "Remove its 'exponent'.", "structures")
+            raise MultigeoError(f"The {self.type} structure has no exponent.", "Remove its 'exponent'.", "structures")
         if self.stretch is not None:
             self._check_stretch(np.array(self.stretch))
 

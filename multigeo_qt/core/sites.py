@@ -63,11 +63,16 @@ class Sites:
         def sums(columns: Floats) -> Floats:
             return np.array([np.bincount(site, each) for each in columns.T], dtype=float).reshape(-1, len(places)).T
 
-        counts = sums(1.0 * known)
-        means = np.where(counts > 0, sums(np.where(known, values, 0)) / np.maximum(counts, 1), np.nan)
-        noise = (
-            np.zeros(means.shape) if errors is None else sums(np.where(known, errors, 0)) / np.maximum(counts, 1) ** 2
-        )
+        counts = weights = sums(1.0 * known)
+        weight, noise = 1.0 * known, np.zeros(counts.shape)
+        if errors is not None and errors.any():
+            # Repeats count by their precision, relative to the best at the site; an exact one leaves the rest none.
+            least = np.full(counts.shape, np.inf)
+            np.minimum.at(least, site, np.where(known, errors, np.inf))
+            weight = np.divide(least[site], errors, out=weight, where=known & (errors > 0))
+            weights = sums(weight)
+            noise = np.where(counts > 0, least, 0) / np.maximum(weights, 1)
+        means = np.where(counts > 0, sums(np.where(known, values, 0) * weight) / np.maximum(weights, 1), np.nan)
         drifts = np.zeros((len(places), 0)) if external is None else sums(external) / np.bincount(site)[:, None]
         return cls(centre, places, means, site, np.flatnonzero(((counts[site] > 1) & known).any(axis=1)), noise, drifts)
 

@@ -109,6 +109,9 @@ def _explained(message: str, kind: type[Step]) -> MultigeoError:
     )
     for name, words in _TYPE_WORDS.items():
         wanted, got = wanted.replace(name, words), got.replace(name, words)
+    wanted = wanted.replace("of length >=", "whose length is at least").replace(
+        "of length <=", "whose length is at most"
+    )
     return MultigeoError(f"'{path}' " + (f"cannot be {got}." if got else "is out of bounds."), f"Give {wanted}.", key)
 
 

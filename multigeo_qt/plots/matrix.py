@@ -44,7 +44,8 @@ class MatrixPainter:
             return
         slack = 0.1 * (earlier._high - earlier._low)
         if (
-            self.x.high <= 1.1 * earlier.x.high
+            0.85 * earlier.x.high <= self.x.high <= 1.1 * earlier.x.high
+            and (self._high >= earlier._high - 4 * slack).all()
             and (self._high <= earlier._high + slack).all()
             and (self._low >= earlier._low - slack).all()
         ):
@@ -202,7 +203,8 @@ class MatrixPainter:
             entries.append(("ring", MUTED, f"Under {WEAK} pairs"))
         if self.model is not None:
             entries += [("line", INK, "Model")] * (len(self.directions) == 1)
-            entries += [("dashes", MUTED, "Perfect correlation")] * (len(self.figure.labels) > 1)
+            has_cross = len(set(self.enlarged or self.figure.labels)) > 1
+            entries += [("dashes", MUTED, "Perfect correlation")] * has_cross
         if self.model is not None and self._side > 2:
             entries.append(("", "", ""))
             entries += [

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QLineF, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPixmap, QPolygonF
 
 from ..core.arrays import Floats
@@ -113,12 +113,6 @@ class MatrixCanvas(Canvas):
                 self.lock_toggled.emit(handle)
             elif handle not in self.locked:
                 self._moved, self._start = QPointF(), self.drawing.model
-        elif (
-            self.editable
-            and event.button() == Qt.MouseButton.LeftButton
-            and (found := self._class_at(event.position()))
-        ):
-            self.class_clicked.emit(*found, event.modifiers())
         self.update_overlay()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -139,7 +133,20 @@ class MatrixCanvas(Canvas):
             self.update_overlay()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        # A press that moves on was meant for a handle.
+        is_click = (
+            event.button() == Qt.MouseButton.LeftButton and QLineF(self._pressed_at, event.position()).length() < 4
+        )
+        if is_click and self.editable and self.chosen is None and (found := self._class_at(event.position())):
+            self.class_clicked.emit(*found, event.modifiers())
+        self._pressed_at = QPointF()
         self._drop()
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ShortcutOverride and self.is_dragging and not self._nudging.isActive():
+            event.accept()  # Undo in mid-drag would take back the step before
+            return True
+        return bool(super().event(event))
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if self._handle_at(event.position()) is not None:

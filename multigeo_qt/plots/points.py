@@ -50,11 +50,16 @@ def draw_points(painter: QPainter, frame: Frame, points: Points, scale: ColourSc
         draw_symbol(painter, points, QPointF(x[n], y[n]), radii[n])
     if points.texts is not None and len(shown) <= MOST_LABELS:
         size = 12 if len(points.x) <= 20 and points.texts.dtype.kind == "O" else 9
+        placed: list[QRectF] = []
         for n, value in enumerate(points.texts[shown]):
             text = value if isinstance(value, str) else number_text(value) if np.isfinite(value) else ""
             box = QRectF(x[n] + radii[n] + 1, y[n] - 11, min(text_width(text, size), 120), 11)
             if points.style == "text":
                 box.moveCenter(QPointF(x[n], y[n]))
+            if size == 12:  # a few names, each of which must be legible
+                while any(box.intersects(other) for other in placed):
+                    box.translate(0, 13)
+                placed.append(box)
             if text:
                 painter.fillRect(box.adjusted(-1, 0, 1, 0), tint(PAPER, 0.65))
                 draw_text(painter, box, text, LEFT, size)

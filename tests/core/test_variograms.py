@@ -13,8 +13,8 @@ pytestmark = pytest.mark.usefixtures("both_paths")
 
 @pytest.mark.parametrize(("dimensions", "angles"), [(2, ()), (2, (10.0, 40.0, 150.0)), (3, (0.0, 90.0))])
 def test_equals_the_definition_pair_by_pair(dimensions, angles, monkeypatch):
-    monkeypatch.setattr(pairs, "BLOCK", 16)
-    points, values = random_samples(np.random.default_rng(1), 2, 70, dimensions)
+    monkeypatch.setattr(pairs, "BLOCK", 64)
+    points, values = random_samples(np.random.default_rng(1), 2, 140, dimensions)
     classes = LagClasses(0.9, 5, angles, 30.0)
     sums = np.zeros((3, len(classes.directions), 5, 2, 2))
     for a, b in itertools.combinations(range(len(points)), 2):

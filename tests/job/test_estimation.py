@@ -273,3 +273,46 @@ def test_variables_that_share_no_site(jura):
 def test_mistakes(modelled, keys, message):
     with pytest.raises(MultigeoError, match=message):
         modelled.apply(ESTIMATE | keys)
+
+
+@pytest.mark.parametrize(("first", "value", "variance"), [(1, 1.25, 0.75), (0, 1, 0)])
+def test_repeats_count_by_their_precision(tmp_path, first, value, variance):
+    job = job_from_text(tmp_path, f"x,y,Cd,ev\n0,0,1,{first}\n0,0,2,3\n5,5,1,0\n")
+    job.apply(steps.DefineModel(name="m", variables=["Cd"], structures=[{"type": "nugget", "sills": [[1e7]]}]))
+    found = table(job, ESTIMATE | {"on": "samples", "error_variance": {"Cd": "ev"}})
+    assert [found.estimate[0], found.variance[0]] == pytest.approx([value, variance], abs=1e-6)
+
+
+def test_a_wild_map_is_pointed_out(tmp_path):
+    job = one_variable(tmp_path, "1,1,1\n1.001,1,2\n3,3,1\n4,1,2\n", {"type": "cubic", "ranges": [5], "sills": [[1]]})
+    assert "far outside the measured 1 to 2" in " ".join(job.apply(ESTIMATE).notices)
+
+
+def test_keys_without_effect_are_pointed_out(modelled):
+    modelled.apply(steps.Variograms(name="v", variables=["Cd"], drift=1))
+    modelled.apply(steps.FitModel(name="m", variograms="v"))
+    notices = " ".join(modelled.apply(VALIDATE | {"error_variance": {"Pb": 1}, "correlation": 0.5}).notices)
+    assert all(words in notices for words in ("names Pb", "without 'markov'", "of residuals"))
+    assert not modelled.apply(VALIDATE | {"drift": 1}).notices
+
+
+def test_a_validation_file_does_not_see_the_tables_values_at_its_sites(modelled, tmp_path):
+    JURA.dropna(subset="Cd").head(30).to_csv(tmp_path / "some.csv", index=False)
+    JURA.to_csv(tmp_path / "all.csv", index=False)
+    errors = {
+        leave_out: table(modelled, VALIDATE | {"points": tmp_path / "some.csv", "leave_out": leave_out})
+        for leave_out in ("value", "sample")
+    }
+    errors = {key: (each.estimate - each.measured).std() for key, each in errors.items()}
+    assert 0.1 < errors["value"] < errors["sample"]
+    with pytest.raises(MultigeoError, match="very samples"):
+        modelled.apply(VALIDATE | {"points": tmp_path / "all.csv"})
+
+
+def test_an_empty_structure_has_no_factors(jura):
+    empty, full = {"type": "nugget", "sills": 1e-6 * np.eye(2)}, {"type": "cubic", "ranges": [1], "sills": np.eye(2)}
+    jura.apply(steps.DefineModel(name="m", variables=["Cd", "Ni"], structures=[empty, full]))
+    factor = {"do": "estimate", "name": "e", "model": "m", "on": SMALL_GRID, "factor": {"structure": 0, "number": 1}}
+    for step in (factor, steps.RegionalizedPca(name="p", model="m", structure=0)):
+        with pytest.raises(MultigeoError, match="is empty"):
+            jura.apply(step)

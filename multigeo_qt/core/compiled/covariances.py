@@ -8,6 +8,7 @@ from numba import types
 from ..arrays import Floats, Ints
 from .lanes import WIDTH as W
 from .lanes import (
+    aligned,
     array,
     at_most,
     decay,
@@ -167,8 +168,7 @@ def bordered_products(
     count, slots, border, terms = targets.shape[1], len(variables), len(gram), len(monomials) + external.shape[1]
     columns, data_row = slots + slots % 2, slots + slots % 2 + border - len(loadings) - 1
     line = columns * W
-    spare = np.zeros((columns + border + 3) * line + W)
-    matrix = spare[-spare.ctypes.data // 8 % W :]  # each vector then lies within one cache line
+    matrix = aligned((columns + border + 3) * line)
     where, used = np.zeros((places.shape[1], 3 + external.shape[1], W)), np.zeros((columns, W))
     noise, scaled, units = np.zeros((columns, W)), np.ones(4 * W), np.zeros(len(shapes) * W)
     stride = where.shape[1] * W

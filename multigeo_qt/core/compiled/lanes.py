@@ -73,6 +73,29 @@ def store(typing: Any, target: Any, at: Any, value: Any) -> Any:
     return types.void(target, types.intp, LANES), generate
 
 
+@_intrinsic
+def bits(typing: Any, flags: Any) -> Any:
+    """A whole number with a bit set for each lane that is above zero."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        above = builder.fcmp_ordered(">", values[0], _DOUBLES(0.0))
+        return builder.zext(builder.bitcast(above, ir.IntType(WIDTH)), ir.IntType(64))
+
+    return types.uint64(LANES), generate
+
+
+@_intrinsic
+def lowest_bit(typing: Any, number: Any) -> Any:
+    return types.uint64(types.uint64), lambda *call: call[1].cttz(call[3][0], ir.IntType(1)(1))
+
+
+@inlined
+def aligned(count: int) -> Floats:
+    """Zeros that start on a cache line, so that no vector straddles two."""
+    spare = np.zeros(count + WIDTH)
+    return spare[-spare.ctypes.data // 8 % WIDTH :]
+
+
 def _operation(build: Callable[..., Any]) -> Callable[..., Any]:
     """Types and code for an operation on lanes, in which a plain number stands for eight of itself."""
 

@@ -6,25 +6,24 @@ from .. import compiled
 from ..arrays import Floats, Ints
 from ..errors import MultigeoError
 from ..sites import in_three_dimensions
-from ..tiles import Progress, no_progress, pulse
+from ..tiles import Progress, no_progress
 from .results import Estimates, SingularSystem
-from .system import SMALLEST_PIVOT, Products, System
+from .system import Products, System
 from .targets import Support
+from .whitener import Whitener
 
 MAX_ALL_DATA = 20_000
-BLOCK = 256
+BLOCK = 128
 
 
 class AllDataSolver:
-    """Holds W, the inverse of the Cholesky factor of C, so that a'C⁻¹b = (Wa)'(Wb)."""
-
     def __init__(self, system: System, progress: Progress = no_progress, used: tuple[Ints, ...] | None = None) -> None:
         """`used` are the sites and variables of the values to use, if not all."""
         self.system = system
         self.sites, self.variables = used or np.nonzero(np.isfinite(system.values))
         if (count := len(self.sites)) > MAX_ALL_DATA:
             raise MultigeoError(
-                f"Using all {count:,} values needs {8e-9 * count**2:,.1f} GB; the limit is {MAX_ALL_DATA:,} values.",
+                f"Using all {count:,} values needs {4e-9 * count**2:,.1f} GB; the limit is {MAX_ALL_DATA:,} values.",
                 "Use a moving neighbourhood: 16 to 32 neighbours are usually enough.",
                 "neighbours",
             )
@@ -34,9 +33,9 @@ class AllDataSolver:
         self.scale = float(np.abs(self._places - self.centre).max()) or 1.0
         self._whitener = self._factorize(progress)
         drift = system.data_drift(self._basis(self._places[self._place], system.external[self.sites]), self.variables)
-        self._white = self._whiten(np.column_stack([drift, system.values[self.sites, self.variables]]))
+        self._white = self._whitener.times(np.column_stack([drift, system.values[self.sites, self.variables]]))
         self.data_products = self._white.T @ self._white
-        self._dual = self._whitener.T @ self._white
+        self._dual = self._whitener.transposed_times(self._white)
         self._spatial = [k for k, shape in enumerate(system.shapes) if not shape.is_nugget]
         self._by_site: list[tuple[Floats, Floats]] = []
         self._kernel_shapes: Floats | None = None
@@ -53,7 +52,7 @@ class AllDataSolver:
                 spread = np.zeros((count, width))
                 for n, k in enumerate(self._spatial):
                     spread[np.arange(count), n * site_count + self._place] = loadings[k, self.variables]
-                self._by_site.append((self._dual.T @ spread, _lower_root(self._whiten(spread))))
+                self._by_site.append((self._dual.T @ spread, _lower_root(self._whitener.times(spread))))
 
     def estimate(self, targets: Floats, covariates: Floats, support: Support | None, own: Floats) -> Estimates:
         system, quantities = self.system, len(own)
@@ -73,7 +72,7 @@ class AllDataSolver:
             for q, (dual, factor) in enumerate(self._by_site):
                 mixed[:, :, q], explained[:, q, q] = (
                     (dual @ stacked).T,
-                    _column_squares(_lower_product(factor, stacked, 64)),
+                    _column_squares(_lower_product(factor, stacked)),
                 )
         if len(direct):
             white = self._white_targets([unit[:, direct] for unit in units] if self._by_site else units)
@@ -94,7 +93,8 @@ class AllDataSolver:
         system, targets = self.system, self.system.sites.points[sites]
         starts, stops = np.searchsorted(self.sites, [sites, sites + 1])
         out = starts[:, None] + np.arange((stops - starts).max() if whole_sample else 1)
-        columns = self._whitener[:, np.minimum(out, len(self.sites) - 1)] * (out < stops[:, None])
+        marks = (np.arange(len(self.sites))[:, None, None] == np.where(out < stops[:, None], out, -1)).astype(float)
+        columns = self._whitener.times(marks.reshape(len(marks), -1), int(starts.min())).reshape(marks.shape)
         own_columns = np.concatenate(
             [columns, self._white_targets(system.unit_covariances(self._places, targets))], axis=2
         )
@@ -121,7 +121,7 @@ class AllDataSolver:
             collocated.shape[1],
         )
         drift_data = np.pad(self._dual[:, :-1].T, ((0, 0), (0, extra)))
-        data_target = np.pad(self._whitener.T @ white, ((0, extra), (0, 0)))
+        data_target = np.pad(self._whitener.transposed_times(white), ((0, extra), (0, 0)))
         parts = self.data_products[:-1, :-1], drift_data, self._white[:, :-1].T @ white, data_target, white.T @ white
         identity = np.pad(np.eye(extra), ((len(self.sites), 0), (0, 0))) + 0 * collocated
         drift = self._target_drift(target, external, support)
@@ -161,49 +161,33 @@ class AllDataSolver:
         covariances = np.asarray(
             sum(unit[self._place, :, None] * each[:, None, :] for unit, each in zip(units, loadings, strict=True))
         )
-        return self._whiten(covariances.reshape(len(covariances), -1)).reshape(covariances.shape)
+        return self._whitener.times(covariances.reshape(len(covariances), -1)).reshape(covariances.shape)
 
-    def _factorize(self, progress: Progress) -> Floats:
-        """A block of rows at a time: C is never held whole, and the work can be cancelled."""
-        system, count = self.system, len(self.sites)
-        whitener = np.zeros((count, count))
-        for start in range(0, count, BLOCK):
-            stop = min(start + BLOCK, count)
+    def _factorize(self, progress: Progress) -> Whitener:
+        system, count, whitener = self.system, len(self.sites), Whitener()
+        size = BLOCK if count < 4000 else 2 * BLOCK
+        for start in range(0, count, size):
+            stop = min(start + size, count)
             place, variables = self._place[:stop], self.variables[:stop]
             columns, column = np.unique(place[start:], return_inverse=True)
             units = system.unit_covariances(self._places[: place.max() + 1], self._places[columns])
             covariances = np.zeros((stop, stop - start))
             for unit, sills in zip(units, system.sills, strict=True):
-                covariances += unit[:, column][place] * sills[:, variables[start:]][variables]
+                part = unit.take(column, axis=1).take(place, axis=0)
+                part *= sills.take(variables[start:], axis=1).take(variables, axis=0)
+                covariances += part
             covariances[start:] += np.diag(system.errors[self.sites[start:stop], variables[start:]])
-            known = _lower_product(whitener, covariances[:start])
-            try:
-                factor = np.linalg.cholesky(covariances[start:] - known.T @ known)
-            except np.linalg.LinAlgError:
-                raise SingularSystem.of(system.model) from None
-            whitener[start:stop, start:stop] = inverse = np.tril(np.linalg.inv(factor))
-            left = -inverse @ known.T
-            for at in range(0, start, BLOCK):
-                pulse()
-                whitener[start:stop, at : at + BLOCK] = left[:, at:] @ whitener[at:start, at : at + BLOCK]
-            if (
-                not np.abs(whitener[start:stop, :stop]).max() ** 2 * np.diagonal(covariances[start:]).max()
-                < 1 / SMALLEST_PIVOT
-            ):
+            if not whitener.extend(covariances):
                 raise SingularSystem.of(system.model)
             progress((stop / count) ** 3)
         return whitener
 
-    def _whiten(self, columns: Floats) -> Floats:
-        return _lower_product(self._whitener, columns)
 
-
-def _lower_product(lower: Floats, columns: Floats, block: int = BLOCK) -> Floats:
-    """The leading part of a lower triangular matrix times some columns, passing over its zeros."""
+def _lower_product(lower: Floats, columns: Floats, block: int = 64) -> Floats:
+    """A lower triangular matrix times some columns, passing over its zeros."""
     product = np.empty(columns.shape)
     for start in range(0, len(columns), block):
-        pulse()
-        stop = min(start + block, len(columns))
+        stop = start + block
         np.matmul(lower[start:stop, :stop], columns[:stop], out=product[start:stop])
     return product
 

@@ -65,6 +65,7 @@ class Quantity:
         _check_structure(model, k, "factor")
         if not model.shapes[k].is_bounded:
             raise MultigeoError("A structure without a sill has no factor to map.", "Choose another.", "factor")
+        model.require_variance(k, "factor")
         loadings = model.loadings(k, normed)
         if not 1 <= number <= len(model.variables) or not loadings[:, number - 1].any():
             raise MultigeoError(

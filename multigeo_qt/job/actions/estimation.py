@@ -13,7 +13,7 @@ from ...core.grid import Grid
 from ...core.kriging import Blank, Quantity
 from ...formats.table import Column
 from ..context import NEW, Context, Outcome
-from ..estimating.problem import Problem, by_variable, method_title, problem_of
+from ..estimating.problem import Problem, by_variable, check_swings, method_title, problem_of
 from ..estimating.targets import places_of
 from ..history import Record
 from ..objects import DerivedVariable, EstimateResult, JobObject, NodeWeights, Validation
@@ -50,7 +50,10 @@ def estimate(step: steps.Estimate, context: Context) -> Outcome:
     places, sites = places_of(step, problem, context), problem.data.sites
     if step.lowest is not None and step.highest is not None and step.lowest >= step.highest:
         raise MultigeoError("The lowest bound is not below the highest.", "Swap them.", "highest")
-    title, axes = method_title(step, problem, what), context.state.dataset.axis_labels
+    title, axes = (
+        method_title(step, problem, what, step.factor is not None or step.combination is not None),
+        context.state.dataset.axis_labels,
+    )
     measured = problem.data.points[np.isfinite(problem.data.values[:, 0])]
 
     def show(filling: kriging.Estimates) -> None:
@@ -83,6 +86,8 @@ def estimate(step: steps.Estimate, context: Context) -> Outcome:
             "The mask leaves no target.", "Check the kept side of the polygons, and the distance.", "within"
         )
 
+    if step.factor is None and step.combination is None and step.with_mean:
+        check_swings(found.estimate[0], problem, context)
     columns = {"estimate": found.estimate[0], "variance": found.variance[0]}
     for n, name in enumerate(problem.model.variables[1 : len(quantities)], 1):
         columns |= {f"{name} estimate": found.estimate[n], f"{name} variance": found.variance[n]}

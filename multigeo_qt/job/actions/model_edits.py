@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ... import steps
-from ...core.errors import MultigeoError, suggest
+from ...core.errors import MultigeoError, choose_between, suggest
 from ...core.fit_model import Part
 from ...core.model import Model
 from ...core.shapes import Shape
@@ -232,9 +232,7 @@ def _reshaped(stored: StoredModel, step: steps.AdjustModel) -> Shape:
 
 def _index(model: Model, k: int) -> int:
     if k >= len(model.shapes):
-        raise MultigeoError(
-            f"The model has no structure {k}.", f"Choose one from 0 to {len(model.shapes) - 1}.", "structure"
-        )
+        raise MultigeoError(f"The model has no structure {k}.", choose_between(0, len(model.shapes) - 1), "structure")
     return k
 
 

@@ -10,6 +10,7 @@ from ...core.errors import MultigeoError, listed
 from ...core.fit_model import PARAMETERS, ModelFitter, Part
 from ...core.model import Model
 from ...core.pairs import expected_pairs, thinned
+from ...core.pca import correlations_of
 from ...core.shapes import Shape
 from ...core.sills import standardized
 from ...core.variogram_shapes import has_structure
@@ -155,10 +156,20 @@ def _remarks_on_fit(found: ExperimentalVariograms, model: Model) -> list[str]:
     remarks = []
     if flat := [name for name, has in zip(found.variables, has_structure(found), strict=True) if not has]:
         remarks.append(
-            f"No spatial structure is found in {listed(flat)}: near samples differ as much as far ones, so its "
-            "map will be little more than its mean. Try a shorter lag, a log or normal-score transform, the robust "
+            f"No spatial structure is found in {listed(flat)}: near samples differ as much as far ones, or their "
+            "pairs are too few to tell. Kriged alone, it may give little more than its mean. Try a shorter lag, "
+            " a log or normal-score transform, the robust "
             "estimator, or a look for outliers in the variogram cloud."
         )
+    for shape, sills in zip(model.shapes, model.sills, strict=True):
+        large = np.diagonal(sills) > 0.05 * model.scales**2
+        tied = np.argwhere(np.triu(np.abs(correlations_of(sills)) > 0.98, 1) & np.outer(large, large))
+        if shape.is_nugget and len(tied):
+            pairs = listed([f"{model.variables[i]} and {model.variables[j]}" for i, j in tied])
+            remarks.append(
+                f"The nuggets of {pairs} are almost perfectly correlated. Where one is measured, the other's kriging "
+                "variance may be too small: cross-validate, and lower the cross nugget if so."
+            )
     if max(shape.practical_range for shape in model.shapes) > 1.4 * found.classes.reach:
         remarks.append(
             "A range lies well beyond the last class, so the data do not tell it. More lags, or a drift, may."

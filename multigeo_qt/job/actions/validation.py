@@ -7,12 +7,13 @@ import numpy as np
 
 from ... import steps
 from ...core import kriging
-from ...core.arrays import Ints
+from ...core.arrays import Floats, Ints
 from ...core.errors import MultigeoError, counted
 from ...core.folds import assign_folds
+from ...core.sites import distinct_places
 from ...core.tiles import Progress, part_of
-from ..context import Context, Outcome
-from ..estimating.problem import Data, Problem, method_title, problem_of
+from ..context import Context, Outcome, named_rows
+from ..estimating.problem import Data, Problem, check_swings, method_title, problem_of
 from ..estimating.targets import numbers_in, read_points
 from ..objects import Validation
 from ..objects.estimate import Caption
@@ -41,6 +42,7 @@ def cross_validate(step: steps.CrossValidate, context: Context) -> Outcome:
     explain_blanks(found.blank[0, tested], "sample", context)
     if np.isnan(found.estimate[0, tested]).all():
         raise MultigeoError("No sample has enough neighbours.", "Widen the search.", "radius")
+    check_swings(found.estimate[0, tested], problem, context)
     method = method_title(step, problem, problem.model.variables[0])
     caption = Caption(
         f"{manner}: {method[0].lower()}{method[1:]}",
@@ -65,6 +67,7 @@ def _folds(step: steps.CrossValidate, problem: Problem, context: Context) -> tup
         )
     if step.points is not None:
         outside = _outside_samples(Path(step.points), problem, step.leave_out == "value", context)
+        data = _without_sites(data, outside.points, step, context)
         parts = (np.concatenate([getattr(data, name), getattr(outside, name)]) for name in Data.__dataclass_fields__)
         fold = np.repeat([-1, 0], [len(data.rows), len(outside.rows)])
         return Data(*parts), fold, f"Validation on {Path(step.points).name}"
@@ -112,6 +115,22 @@ def _outside_samples(path: Path, problem: Problem, with_secondary: bool, context
     errors = problem.data.errors
     constant = np.where(np.ptp(errors, axis=0) == 0, errors[0], 0)
     return Data(np.full(len(points), -1), points, values, 0 * np.nan_to_num(values) + constant, external).take(usable)
+
+
+def _without_sites(data: Data, points: Floats, step: steps.CrossValidate, context: Context) -> Data:
+    """What the table holds at the very sites of the test is left out as well."""
+    place = distinct_places(np.vstack([data.points, points]))[1]
+    shared, values = np.isin(place[: len(data.points)], place[len(data.points) :]), data.values.copy()
+    values[shared, : None if step.leave_out == "sample" else 1] = np.nan
+    if np.isnan(values[:, 0]).all():
+        raise MultigeoError(
+            "The file holds the very samples of the table, so nothing is left to estimate from.",
+            "Choose a file of other sites, or leave out one sample at a time.",
+            "points",
+        )
+    if (changed := (np.isnan(values) != np.isnan(data.values)).any(axis=1)).any():
+        context.notices.append(f"Values at the file's own sites were left out: {named_rows(data.rows[changed])}.")
+    return replace(data, values=values)
 
 
 def _estimate_fold(

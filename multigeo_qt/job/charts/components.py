@@ -6,7 +6,7 @@ import numpy as np
 
 from ... import steps
 from ...core.arrays import Floats
-from ...core.errors import MultigeoError
+from ...core.errors import MultigeoError, choose_between
 from ...core.model import Model
 from ...core.pca import Components, correlations_of, principal_components
 from ...core.sills import nearest_valid
@@ -20,8 +20,6 @@ if TYPE_CHECKING:
     from ..state import JobState
 
 MOST_TABULATED = 10
-# A variable with less than this share of its variance in a structure has no correlations there worth the name.
-TRACE = 1e-4
 
 
 def structural_correlations(step: ModelView, state: "JobState") -> Chart:
@@ -59,13 +57,13 @@ def variance_by_scale(step: ModelView, state: "JobState") -> Chart:
 def regionalized_pca(step: steps.RegionalizedPca, state: "JobState") -> Chart:
     model, k = _model(step, state, "Regionalized PCA"), step.structure
     if k is not None and k >= len(model.shapes):
-        raise MultigeoError(
-            f"The model has no structure {k}.", f"Choose one from 0 to {len(model.shapes) - 1}.", "structure"
-        )
+        raise MultigeoError(f"The model has no structure {k}.", choose_between(0, len(model.shapes) - 1), "structure")
     if max(step.axes) > len(model.variables) or step.axes[0] == step.axes[1]:
         raise MultigeoError(
             "The circle needs two different factors.", f"Choose from 1 to {len(model.variables)}.", "axes"
         )
+    if k is not None:
+        model.require_variance(k, "structure")
     analyses = {} if k is None else {_label(model, k): principal_components(model.sills[k], step.normed)}
     analyses["Ordinary PCA"] = principal_components(_valid(_ordinary(step, state, model)), step.normed)
     (name, found), kind = next(iter(analyses.items())), "normed" if step.normed else "raw"
@@ -73,8 +71,9 @@ def regionalized_pca(step: steps.RegionalizedPca, state: "JobState") -> Chart:
     if step.show == "table":
         return Chart(TableFigure(f"{title}: {name}", Table(table.columns[: MOST_TABULATED + 1])), table)
     panels = tuple(_circle(label, each, model.variables, step.axes) for label, each in analyses.items())
+    whose = "Factor" if k is None else f"Structure {k}, factor"
     facts = {
-        f"Factor {n} (%)": round(100 * float(share), 1) for n, share in enumerate(found.shares[:MOST_TABULATED], 1)
+        f"{whose} {n} (%)": round(100 * float(share), 1) for n, share in enumerate(found.shares[:MOST_TABULATED], 1)
     }
     return Chart(PanelFigure(title, panels, facts), table)
 
@@ -92,12 +91,12 @@ def _model(step: ModelView, state: "JobState", purpose: str = "") -> Model:
 
 def _label(model: Model, k: int) -> str:
     shape = model.shapes[k]
-    return f"{k}: {shape.type}" + (f" {shape.ranges[0]:.3g}" if shape.ranges else "")
+    return f"{k}: {shape.type}" + (" " + "/".join(f"{each:.3g}" for each in shape.ranges) if shape.ranges else "")
 
 
 def _substantial(model: Model, k: int) -> Floats:
-    present = np.diagonal(model.sills[k]) > TRACE * model.scales**2
-    return np.asarray(model.sills[k] * np.outer(present, present))
+    """A trace of variance has no correlations worth the name."""
+    return np.asarray(model.sills[k] * np.outer(*2 * [model.has_variance(k)]))
 
 
 def _ordinary(step: ModelView, state: "JobState", model: Model) -> Floats:

@@ -36,7 +36,10 @@ def result_map(step: steps.Map, state: "JobState") -> Chart:
             f"The colour scale runs from {low:g} to {high:g}.", "Put the lowest below the highest.", "highest"
         )
     shared = ColourScale(scales[0].label, low, high, step.palette or scales[0].palette)
-    maps = [(name, item, item.column(columns[name]), shared, columns[name]) for name, item in items.items()]
+    maps = [
+        (name, item, item.column(columns[name]), replace(shared, label=scale.label), columns[name])
+        for (name, item), scale in zip(items.items(), scales, strict=True)
+    ]
     aligned = all(_same_targets(first.targets, item.targets) for item in items.values())
     if step.difference:
         if len(items) < 2 or not aligned:
@@ -54,7 +57,7 @@ def result_map(step: steps.Map, state: "JobState") -> Chart:
         level = item.level_index(step.level)
         layers = [*item.layers(values, level, column), *outlines, *([item.dots(state, level)] if step.samples else [])]
         if step.contours and item.grid is not None:
-            own = isinstance(step.contours, int) or colours is not shared
+            own = isinstance(step.contours, int) or not column
             about = step.contours if isinstance(step.contours, int) else 8
             levels = contour_levels(colours.low, colours.high, about) if own else step.contours
             assert not isinstance(levels, int)

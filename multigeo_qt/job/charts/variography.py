@@ -10,7 +10,7 @@ import numpy as np
 from ... import steps
 from ...core import variogram_shapes as shapes
 from ...core.arrays import Floats, Ints
-from ...core.errors import MultigeoError, listed, suggest
+from ...core.errors import MultigeoError, choose_between, listed, suggest
 from ...core.grid import Grid
 from ...core.pairs import ON_BOUND, LagClasses, pairs_within, thinned
 from ...core.shapes import direction_name
@@ -62,7 +62,7 @@ class Source:
 
     def direction(self, number: int) -> int:
         if number > (count := len(self.found.classes.directions)):
-            raise MultigeoError(f"There is no direction {number}.", f"Choose one from 1 to {count}.", "direction")
+            raise MultigeoError(f"There is no direction {number}.", choose_between(1, count), "direction")
         return number - 1
 
     def pairs(self, number: int, reach: float) -> tuple[Ints, Ints, Floats, str]:

@@ -105,6 +105,7 @@ def problem_of(step: WithEstimator, context: Context) -> Problem:
 
     model = whole.select(names).for_solver() if step.markov is None else _markov(step, whole, names, data, context)
     _check_nugget(model, data, context)
+    _check_unused(step, names, context)
     estimator = kriging.Estimator(
         step.method,
         _means(step, names, data, context),
@@ -126,15 +127,16 @@ def by_variable(values: Mapping[str, Value] | None, key: str, context: Context) 
     return {context.state.dataset.variable(name, key).name: value for name, value in (values or {}).items()}
 
 
-def method_title(step: WithEstimator, problem: Problem, what: str) -> str:
-    """Such as 'Ordinary cokriging of Cd with Ni, Zn'."""
+def method_title(step: WithEstimator, problem: Problem, what: str, is_mixture: bool = False) -> str:
+    """Such as 'Ordinary cokriging of Cd with Ni, Zn'. A mixture of variables has no primary one."""
     secondary = [" ".join(name.split()) for name in problem.model.variables[1:]]
     kind = "universal" if step.drift and step.method == "ordinary" else step.method
     manner = {None: "", "single": "collocated ", "multi": "multi-collocated "}[step.collocated]
     title = (
         f"{kind.capitalize()} {'Markov-Bayes ' * bool(step.markov)}{manner}{'co' * bool(secondary)}kriging of {what}"
     )
-    title += f" with {listed(secondary, 8)}" if secondary else ""
+    if secondary:
+        title += f" from {listed(problem.model.variables, 8)}" if is_mixture else f" with {listed(secondary, 8)}"
     return title + (f", with {listed(problem.external)} as drift" if problem.external else "")
 
 
@@ -242,6 +244,34 @@ def _markov(step: WithEstimator, model: Model, names: list[str], data: Data, con
     pairs = [f"{r:.3f} with {name}" for name, r in zip(names[1:], used, strict=True)]
     context.notices.append(f"The variogram of {source} serves for all variables. The correlation is {listed(pairs)}.")
     return found
+
+
+def _check_unused(step: WithEstimator, names: list[str], context: Context) -> None:
+    for key in ("means", "error_variance"):
+        if unused := [name for name in by_variable(getattr(step, key), key, context) if name not in names]:
+            context.notices.append(f"'{key}' names {listed(unused)}, which this step does not use.")
+    if step.correlation is not None and step.markov is None:
+        context.notices.append("'correlation' is not used without 'markov': the model's own sills apply.")
+    for source in context.state.sources(step.model):
+        made_by = context.state.records[source].made_by
+        if any(made_by.get(key) and not getattr(step, key) for key in ("drift", "external_drift")):
+            context.notices.append(
+                f"The model '{step.model}' is of residuals from a drift, but that drift is not used here, "
+                "so the variances will be too small."
+            )
+
+
+def check_swings(estimates: Floats, problem: Problem, context: Context) -> None:
+    """For estimates of the primary variable itself."""
+    measured = problem.data.values[:, 0]
+    least, most = np.nanmin(measured), np.nanmax(measured)
+    low, high = np.fmin.reduce(estimates, initial=least), np.fmax.reduce(estimates, initial=most)
+    if most > least and max(least - low, high - most) > most - least:
+        context.notices.append(
+            f"Estimates reach {low if least - low > high - most else high:.4g}, far outside the measured {least:.4g} "
+            f"to {most:.4g}. Very close samples need a nugget; a drift needs more neighbours, and holds near the "
+            "samples only."
+        )
 
 
 def _check_nugget(model: Model, data: Data, context: Context) -> None:

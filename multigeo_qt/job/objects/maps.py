@@ -7,7 +7,7 @@ import msgspec
 import numpy as np
 
 from ...core.arrays import Bools, Floats
-from ...core.errors import MultigeoError, suggest
+from ...core.errors import MultigeoError, choose_between, suggest
 from ...core.grid import Grid
 from ...figures import ColourScale, Layer, Panel, PanelFigure, Points, Raster
 from ...formats.table import Column, Table
@@ -48,7 +48,7 @@ class MapObject(JobObject):
     def level_index(self, level: int | None) -> int:
         """Levels count from 1 at the bottom; the middle one stands in for none."""
         if level is not None and level > self.levels:
-            raise MultigeoError(f"There is no level {level}.", f"Choose one from 1 to {self.levels}.", "level")
+            raise MultigeoError(f"There is no level {level}.", choose_between(1, self.levels), "level")
         return self.levels // 2 if level is None else level - 1
 
     def level_text(self, index: int) -> str:

@@ -37,7 +37,7 @@ class VarianceByScaleForm(_ModelViewForm):
 class PcaForm(_ModelViewForm):
     title = "Principal components"
     intro = "Of one structure's sills, beside the ordinary ones. Keep the figure to map a factor."
-    run_label = "Keep, and map a factor"
+    run_label = "Keep the figure"
     makes = "regionalized_pca"
     closes = True
 

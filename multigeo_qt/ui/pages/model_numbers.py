@@ -50,7 +50,7 @@ class ModelNumbers(QWidget):
         self.parameters, self.sills = QTableWidget(0, 1), QTableWidget()
         self.parameters.horizontalHeader().hide()
         self.parameters.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        self.sills.horizontalHeader().setDefaultSectionSize(82)
+        self.sills.horizontalHeader().setDefaultSectionSize(self.fontMetrics().horizontalAdvance("-8.88e-8") + 34)
         for table in (self.parameters, self.sills):
             table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
             table.setToolTip(tool_tip("Double-click a number to change it. Tick it to lock it against fits."))
@@ -153,7 +153,9 @@ class ModelNumbers(QWidget):
 
 def _put(table: QTableWidget, i: int, j: int, value: float, locked: bool | None) -> None:
     """Only what has changed, since a drag does this at every move."""
-    item, text = table.item(i, j), f"{value:.0f}" if 1e4 <= abs(value) < 1e9 else f"{value:.4g}"
+    item, text = table.item(i, j), f"{value:.0f}" if 1e4 <= abs(value) < 1e7 else f"{value:.4g}"
+    if len(text) > 7:  # a cell that cut the exponent off would mislead
+        text = f"{value:.2e}".replace("e-0", "e-").replace("e+0", "e")
     if item is None:
         table.setItem(i, j, item := QTableWidgetItem())
     if item.text() != text or item.data(_SHOWN) != text:

@@ -57,7 +57,8 @@ class ModelPage(ResultPage):
         self._catch_up.timeout.connect(self._show_numbers)
         self.numbers.edited.connect(self._edit)
         self.numbers.refused.connect(self._refused)
-        self.numbers.structure_chosen.connect(lambda: self.ellipse.set_shape(self.numbers.shape))
+        self.numbers.structure_chosen.connect(self._show_ellipse)
+        self.checks.variable.changed.connect(self._show_ellipse)
         self.ellipse.dragged.connect(self._ellipse_dragged)
         self.ellipse.dropped.connect(self._dropped)
         self.checks.mapped.connect(self.ellipse.set_map)
@@ -100,10 +101,12 @@ class ModelPage(ResultPage):
     def _lay_out(self) -> None:
         rose = QWidget()
         column = QVBoxLayout(rose)
+        self._rose_title = label(bold=True)
+        column.addWidget(self._rose_title)
         column.addWidget(self.ellipse, 1)
         column.addWidget(
             label(
-                "The variogram map, and the chosen structure's range. Drag ● to turn and stretch it, ○ to narrow it.",
+                "Lighter means less alike. Drag ● to turn and stretch the ellipse, ○ to narrow it.",
                 muted=True,
             )
         )
@@ -245,7 +248,11 @@ class ModelPage(ResultPage):
         drawing = self.canvas.drawing
         if self._stored is not None and drawing.model is not None:
             self.numbers.show_model(self._stored, drawing.model, drawing.figure.dimensions)
-            self.ellipse.set_shape(self.numbers.shape)
+            self._show_ellipse()
+
+    def _show_ellipse(self) -> None:
+        self.ellipse.set_shape(self.numbers.shape)
+        self._rose_title.setText(f"Variogram map of {self.checks.variable.value()}, with structure {self.numbers.k}")
 
     def _map_if_shown(self) -> None:
         if self.side.currentIndex() == 1 and self._stored is not None:
