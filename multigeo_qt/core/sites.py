@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 
 from .arrays import Floats, Ints
+from .tiles import pulse
 
 
 def search_tree(points: Floats) -> Any:
     # Importing scipy takes a third of a second, which the window need not wait for.
     from scipy.spatial import KDTree
 
-    return KDTree(points, balanced_tree=False)
+    pulse()
+    return KDTree(points, leafsize=16, balanced_tree=False)
 
 
 def distances(first: Floats, second: Floats) -> Floats:
@@ -32,7 +34,11 @@ def in_three_dimensions(points: Floats) -> Floats:
 
 def distinct_places(points: Floats) -> tuple[Floats, Ints]:
     """The distinct points in sorted order, and which of them each point is."""
-    order = np.lexsort(points.T)
+    # Sorting by one axis is many times faster, and leaves few ties.
+    order = np.argsort(points[:, -1])
+    same = np.diff(points[order, -1]) == 0
+    tied = np.flatnonzero(np.append(same, False) | np.append(False, same))
+    order[tied] = order[tied][np.lexsort(points[order[tied]].T)]
     ordered = points[order]
     is_new = np.concatenate([[True], (ordered[1:] != ordered[:-1]).any(axis=1)])
     place = np.empty(len(points), dtype=np.intp)
@@ -61,6 +67,7 @@ class Sites:
         known = np.isfinite(values)
 
         def sums(columns: Floats) -> Floats:
+            pulse()
             return np.array([np.bincount(site, each) for each in columns.T], dtype=float).reshape(-1, len(places)).T
 
         counts = weights = sums(1.0 * known)

@@ -55,7 +55,7 @@ def compute_variograms(
             * np.outer(deviations, deviations)
         )
     else:
-        if compiled.is_large(3 * len(points) ** 2):
+        if compiled.serves(3 * len(points) ** 2):
             sums = sum_many_products(points, values, classes, progress)
         else:
             sums = sum_over_pairs(points, values, classes, _products, progress)

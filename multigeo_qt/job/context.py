@@ -10,7 +10,7 @@ import numpy as np
 from ..core.arrays import Bools, Floats, Ints
 from ..core.errors import MultigeoError, counted, listed
 from ..core.formula import Evaluated, evaluate
-from ..core.tiles import Progress, no_progress
+from ..core.tiles import Progress, no_progress, pulse
 from ..figures import Renderer
 from ..formats.table import Column
 from ..steps import Step
@@ -73,6 +73,7 @@ class Context:
         dataset, columns = self.state.dataset, self.variables(names, key)
         self.depend_on(COORDINATES, *(column_reference(column.name) for column in columns))
         values = np.column_stack([column.values for column in columns])
+        pulse()
         measured = np.isfinite(values).any(axis=1) & self.members(subset)
         if len(unplaced := np.flatnonzero(measured & ~dataset.placed)):
             self.notices.append(f"Left out for want of coordinates: {named_rows(unplaced)}.")
@@ -84,6 +85,7 @@ class Context:
                     "Choose another variable.",
                     key,
                 )
+        pulse()
         return Samples(columns, rows, dataset.points[rows], values[rows])
 
     def members(self, subset: str | None, key: str = "subset") -> Bools:

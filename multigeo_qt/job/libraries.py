@@ -21,5 +21,5 @@ def load_for(step: steps.Step, state: JobState) -> None:
         work = float(np.prod(step.on.grid.count, dtype=float)) * each
     if isinstance(step, steps.Variograms) or step.neighbours or step.radius or step.ellipse:
         importlib.import_module("scipy.spatial")
-    if step.subset is None and compiled.is_large(work):
-        compiled.load()
+    if step.subset is None:
+        compiled.serves(work)

@@ -7,6 +7,7 @@ import numpy as np
 from .. import steps
 from ..core.errors import MultigeoError
 from ..core.pairs import LagClasses, default_tolerance, propose_lags
+from ..core.tiles import pulse
 from ..core.variograms import drift_residuals
 from .context import Context, Samples
 from .objects.dataset import column_reference
@@ -23,6 +24,7 @@ def variogram_samples(step: steps.Variograms, context: Context) -> Samples:
             context.notices.append(f"{lacking:,} samples are left out for want of the external drift.")
         samples = replace(samples, values=drift_residuals(samples.points, samples.values, step.drift, external))
     for name, values, spread in zip(samples.names, samples.values.T, spreads, strict=True):
+        pulse()
         if not spread:
             raise MultigeoError(
                 f"{name} has one and the same value at every sample, so it has no variogram.",

@@ -32,14 +32,17 @@ def set_point_style(painter: QPainter, points: Points) -> None:
 
 
 def draw_points(painter: QPainter, frame: Frame, points: Points, scale: ColourScale | None, density: float) -> None:
-    shown, x, y = _on_page(frame, points, np.arange(len(points.x)))
+    shown, x, y = _on_page(frame, points, None)
     if points.style == "dot" and len(shown) > MOST_DOTS:
         return  # they would hide the map under them
     radius, colours = _radius(frame, points, len(shown)), None
+    if is_crowd := len(shown) > MOST_DRAWN:
+        on_top = _last_in_each_pixel(frame.rect, x, y, density)
+        shown, x, y = shown[on_top], x[on_top], y[on_top]
     if points.values is not None and scale is not None:
         colours = colours_of(points.values[shown], scale)
     set_point_style(painter, points)
-    if len(shown) > MOST_DRAWN:
+    if is_crowd:
         plain = tint(MUTED, 0.3) if points.style == "hollow" else painter.brush().color()
         _stamp(painter, frame.rect, x, y, plain.rgba() if colours is None else colours, radius, density)
         return
@@ -86,10 +89,21 @@ def draw_selected(painter: QPainter, frame: Frame, points: Points, chosen: Bools
         painter.drawEllipse(QPointF(across, down), size + 0.6, size + 0.6)
 
 
-def _on_page(frame: Frame, points: Points, among: Ints) -> tuple[Ints, Floats, Floats]:
-    rect, x, y = frame.rect, frame.page_x(points.x[among]), frame.page_y(points.y[among])
-    inside = (x >= rect.left()) & (x <= rect.right()) & (y >= rect.top()) & (y <= rect.bottom())
-    return among[inside], x[inside], y[inside]
+def _on_page(frame: Frame, points: Points, among: Ints | None) -> tuple[Ints, Floats, Floats]:
+    x, y = (points.x, points.y) if among is None else (points.x[among], points.y[among])
+    rect, x, y = frame.rect, frame.page_x(x), frame.page_y(y)
+    inside = np.flatnonzero((x >= rect.left()) & (x <= rect.right()) & (y >= rect.top()) & (y <= rect.bottom()))
+    if len(inside) < len(x):
+        x, y = x[inside], y[inside]
+    return inside if among is None else among[inside], x, y
+
+
+def _last_in_each_pixel(rect: QRectF, x: Floats, y: Floats, density: float) -> Ints:
+    width, height = math.ceil(rect.width() * density) + 1, math.ceil(rect.height() * density) + 1
+    pixel = ((y - rect.top()) * density).astype(np.int32) * width + ((x - rect.left()) * density).astype(np.int32)
+    last = np.full(width * height, -1, np.int32)
+    last[pixel] = np.arange(len(x), dtype=np.int32)
+    return last[last >= 0].astype(np.intp)
 
 
 def _radius(frame: Frame, points: Points, count: int) -> float:

@@ -44,7 +44,16 @@ def _compile_in_the_background() -> None:
 def _collect_garbage_on_this_thread(application: QApplication) -> None:
     """A collection that happened to start on a worker would destroy Qt objects there."""
     gc.disable()
-    gc.freeze()  # what start-up loaded lives to the end, so collections need not walk it
+    frozen_modules = 0
+
+    def collect() -> None:
+        nonlocal frozen_modules
+        if len(sys.modules) > frozen_modules + 100:
+            gc.freeze()  # a large library lives to the end, and walking it would stall the window
+            frozen_modules = len(sys.modules)
+        gc.collect()
+
+    collect()
     timer = QTimer(application, interval=5000)
-    timer.timeout.connect(lambda: gc.collect())
+    timer.timeout.connect(collect)
     timer.start()

@@ -1,9 +1,11 @@
 """The compiled loops against numpy, on what the other tests are too small or too tidy to reach."""
 
+from concurrent.futures import Future
+
 import numpy as np
 import pytest
 
-from multigeo_qt.core import compiled, kriging
+from multigeo_qt.core import compiled, kriging, tiles
 from multigeo_qt.core.grid import Grid
 from multigeo_qt.core.kriging import Estimator, Neighbourhood, Support, Targets, moving
 from multigeo_qt.core.model import Model
@@ -81,3 +83,12 @@ def test_variograms_of_many_variables(monkeypatch, count, missing):
     plain, fast = by_both(monkeypatch, lambda: compute_variograms(("V",) * count, points + 1e6, values, classes))
     np.testing.assert_array_equal(fast.pairs, plain.pairs)
     np.testing.assert_allclose([fast.distance, fast.value], [plain.distance, plain.value], atol=1e-11)
+
+
+def test_cancel_does_not_wait_for_the_compiler(monkeypatch):
+    def cancelled(_):
+        raise InterruptedError
+
+    monkeypatch.setattr(compiled, "_start_loading", Future)
+    with tiles.listening(cancelled), pytest.raises(InterruptedError):
+        compiled.load()

@@ -6,7 +6,7 @@ import tomllib
 import pandas as pd
 import pytest
 
-from multigeo_qt import Job, steps
+from multigeo_qt import Job, steps, terminal
 from multigeo_qt.bundled import EXAMPLE_JOBS, RESOURCES
 from multigeo_qt.cli import main
 from multigeo_qt.job.examples import EXAMPLES, copy_example
@@ -87,3 +87,15 @@ def test_a_shipped_example_is_what_its_recipe_makes(example, tmp_path):
     for name in fresh.names:
         pd.testing.assert_frame_equal(shipped.table(name), fresh.table(name), rtol=1e-4, atol=1e-5)
         assert not shipped.is_out_of_date(name)
+
+
+@pytest.mark.parametrize("is_terminal", [True, False])
+def test_a_progress_bar_shows_on_a_terminal_only(tmp_path, monkeypatch, capsys, is_terminal):
+    monkeypatch.setattr(terminal, "PAUSE", 0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: is_terminal)
+    table = f"[[step]]\ndo = 'import_table'\nfile = '{DATA / 'jura.csv'}'\n"
+    (tmp_path / "r.toml").write_text(table + "[[step]]\ndo = 'variograms'\nname = 'v'\nvariables = ['Cd']", "utf-8")
+    assert main(["run", str(tmp_path / "r.toml"), "--job", str(tmp_path / "job"), "--json"]) == 0
+    output, errors = capsys.readouterr()
+    assert ("#] 100%" in errors) == is_terminal
+    assert "#]" not in output

@@ -1,3 +1,5 @@
+import threading
+
 import numpy as np
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
@@ -6,6 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from multigeo_qt.bundled import RESOURCES
+from multigeo_qt.core.kriging.all_data import AllDataSolver
 from multigeo_qt.job.objects import EstimateResult, StoredModel
 from multigeo_qt.plots.matrix_canvas import Handle
 from tests.support import DATA
@@ -101,6 +104,30 @@ def test_cancel_stops_an_estimate_and_stores_nothing(on_jura, qtbot):
     on_jura.click(on_jura.window.status.cancel_button)
     assert on_jura.state.history == before
     assert on_jura.window.status.hint.text() == "Cancelled."
+
+
+def test_a_long_map_fills_in_as_it_is_made(on_jura, qtbot, monkeypatch):
+    release, solve = threading.Event(), AllDataSolver.estimate
+
+    def held_in_the_north(solver, targets, *rest):
+        if targets[0, 1] > 3:
+            release.wait(60)
+        return solve(solver, targets, *rest)
+
+    monkeypatch.setattr(AllDataSolver, "estimate", held_in_the_north)
+    on_jura.menu("ESTIMATE", "Kriging and cokriging")
+    QTest.mouseClick(on_jura.window.tools.run_button, LEFT)
+
+    def is_half_made():
+        figure = on_jura.window.tabs.figure
+        return figure and figure.title.count("…") and 0 < np.isnan(figure.panels[0].layers[0].values).mean() < 1
+
+    try:
+        qtbot.waitUntil(lambda: bool(is_half_made()), timeout=30_000)
+    finally:
+        release.set()
+    on_jura.settle()
+    assert np.isfinite(on_jura.window.tabs.figure.panels[0].layers[0].values).all()
 
 
 def test_kriging_at_points_in_a_moving_neighbourhood(on_jura):

@@ -5,16 +5,43 @@ arithmetic in numpy. Which of the two runs depends on the job's size alone, so t
 """
 
 import importlib
+import threading
+from concurrent.futures import Future, wait
+from functools import cache
+
+from ..tiles import pulse
 
 # In covariances or pairs: about a second's work for numpy.
 LARGE_JOB = 2e7
 MODULES = ("covariances", "neighbours", "pairs")
 
 
-def is_large(work: float) -> bool:
+def serves(work: float) -> bool:
+    """Whether a job is large enough for the compiled code, which is then loaded."""
+    if work > LARGE_JOB:
+        load()
     return work > LARGE_JOB
 
 
 def load() -> None:
-    for name in MODULES:
-        importlib.import_module(f"{__name__}.{name}")
+    loading = _start_loading()
+    while not wait([loading], timeout=0.05).done:
+        pulse()
+    loading.result()
+
+
+@cache
+def _start_loading() -> Future[None]:
+    """On a thread of its own, so that neither Cancel nor quitting has to wait for the compiler."""
+    loading = Future[None]()
+
+    def work() -> None:
+        try:
+            for name in MODULES:
+                importlib.import_module(f"{__name__}.{name}")
+            loading.set_result(None)
+        except Exception as error:
+            loading.set_exception(error)
+
+    threading.Thread(target=work, daemon=True).start()
+    return loading

@@ -44,7 +44,7 @@ class AllDataSolver:
     def prepare_for(self, target_count: int, support: Support | None) -> None:
         """Off the samples, c = Pρ with ρ the unit covariances to the sites: often far fewer numbers than c has."""
         site_count, count = len(self._places), len(self.sites)
-        if compiled.is_large(3 * site_count * target_count * (1 if support is None else len(support.weights))):
+        if compiled.serves(3 * site_count * target_count * (1 if support is None else len(support.weights))):
             self._kernel_shapes = self.system.kernel_shapes()
         width = site_count * len(self._spatial)
         if 0 < width < 0.7 * count and target_count > count and not self.system.estimator.collocated:

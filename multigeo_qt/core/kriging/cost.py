@@ -3,8 +3,8 @@
 from ..tiles import thread_count
 
 # For one core of an ordinary processor.
-PRODUCTS_A_SECOND = 2e10
-COVARIANCES_A_SECOND = 2e7
+PRODUCTS_A_SECOND = 3e10
+COVARIANCES_A_SECOND = 1.5e8
 
 
 def cost_of(
@@ -14,9 +14,9 @@ def cost_of(
     memory = 17.0 * targets * quantities + 100.0 * values
     if neighbours is None:
         sites = values / variables
-        products = values**3 + targets * quantities * min(values, 2 * sites) ** 2
+        products = values**3 / 3 + targets * quantities * min(values, 2 * sites) ** 2
         covariances = values**2 / 2 + targets * sites * block_points
-        memory += 8.0 * values**2
+        memory += 4.0 * values**2
     else:
         products = targets * neighbours**3
         covariances = targets * neighbours * (neighbours / 2 + block_points + 5)

@@ -14,8 +14,7 @@ from .system import SMALLEST_PIVOT, Products, System
 from .targets import Support
 
 BATCH_ENTRIES = 100_000  # the matrices of one numpy batch stay in the processor's cache
-# Eight larger systems side by side no longer fit the cache, and LAPACK does better on each alone.
-MOST_COMPILED = 260
+MOST_COMPILED = 1000  # eight larger systems side by side would take too much memory on each core
 
 
 class _Solved(NamedTuple):
@@ -31,7 +30,7 @@ class MovingSolver:
     def __init__(self, system: System, target_count: int) -> None:
         self.system, self.search = system, Search(system)
         size = self.search.typical_size + 4
-        self.search.is_large = compiled.is_large(target_count * size**2 / 2)
+        self.search.is_large = compiled.serves(target_count * size**2 / 2)
         self._shapes = system.kernel_shapes() if self.search.is_large and size <= MOST_COMPILED else None
         self._points = in_three_dimensions(system.sites.points)
         self.tile_size = int(np.clip((2e6 if self._shapes is None else 5e7) // size**2, 8, 16384))

@@ -8,6 +8,7 @@ import numpy as np
 from multigeo_qt.core.arrays import Floats
 from multigeo_qt.core.errors import counted
 from multigeo_qt.core.grid import Grid
+from multigeo_qt.core.tiles import pulse
 from multigeo_qt.formats.gis.files import refusal, text_lines
 from multigeo_qt.formats.grids.reading import GridFile, checked_count, checked_grid, value_range
 from multigeo_qt.formats.grids.text import Words, spelled, to_value
@@ -70,5 +71,7 @@ def write(grid: Grid, values: Floats, path: Path) -> list[str]:
         file.write(f"ncols {grid.count[0]}\nnrows {grid.count[1]}\n")
         file.write(f"xllcorner {west - dx / 2}\nyllcorner {south - dy / 2}\n")
         file.write((f"cellsize {dx}\n" if square else f"dx {dx}\ndy {dy}\n") + f"NODATA_value {blank}\n")
-        file.writelines(" ".join(spelled(row, blank)) + "\n" for row in grid.layer(values)[::-1])
+        for row in grid.layer(values)[::-1]:
+            pulse()
+            file.write(" ".join(spelled(row, blank)) + "\n")
     return [] if square else ["The cells are not square, which many programs refuse in this format. GeoTIFF allows it."]

@@ -10,6 +10,7 @@ from multigeo_qt.core.arrays import Floats
 from multigeo_qt.core.errors import MultigeoError
 from multigeo_qt.core.grid import MAX_NODES, Grid
 from multigeo_qt.core.polygons import MAX_COORDINATE
+from multigeo_qt.core.tiles import pulse
 from multigeo_qt.formats.gis.files import refusal
 
 BLOCK = 200_000  # values handled at a time
@@ -56,7 +57,9 @@ def cut_short(count: Sequence[int], found: str) -> MultigeoError:
 def blocks(values: Floats) -> Iterator[Floats]:
     """Views of some rows, or some values, at a time."""
     rows = max(BLOCK // math.prod(values.shape[1:]), 1)
-    return (values[start : start + rows] for start in range(0, len(values), rows))
+    for start in range(0, len(values), rows):
+        pulse()
+        yield values[start : start + rows]
 
 
 def value_range(values: Floats) -> tuple[float, float]:

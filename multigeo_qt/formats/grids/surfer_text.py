@@ -7,6 +7,7 @@ import numpy as np
 
 from multigeo_qt.core.arrays import Floats
 from multigeo_qt.core.grid import Grid
+from multigeo_qt.core.tiles import pulse
 from multigeo_qt.formats.gis.files import refusal, text_lines
 from multigeo_qt.formats.grids.reading import GridFile, checked_count, checked_grid, value_range
 from multigeo_qt.formats.grids.text import Words, spelled
@@ -49,6 +50,7 @@ def write(grid: Grid, values: Floats, path: Path) -> list[str]:
         file.write("DSAA\n{} {}\n{} {}\n{} {}\n{} {}\n".format(*grid.count, *limits))
         # Surfer's own layout: ten values a line, and an empty line after each row.
         for row in grid.layer(values):
+            pulse()
             words = spelled(row, f"{BLANK:g}")
             file.write("\n".join(" ".join(words[start : start + 10]) for start in range(0, len(words), 10)) + "\n\n")
     return []

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from multigeo_qt.core.errors import MultigeoError
+from multigeo_qt.core.tiles import pulse
 from multigeo_qt.formats.tables.reading import MAX_CELLS, MAX_COLUMNS, Row, check_size
 
 # A column is held as a few long strings, each cell between two ENDs. That takes no more memory than the file,
@@ -37,6 +38,7 @@ def gather(rows: Iterable[Row], width: int) -> tuple[list[Blocks], NDArray[np.in
     lines: list[int] = []
     remaining = iter(rows)
     while block := list(islice(remaining, _BLOCK_ROWS)):
+        pulse()
         numbers, cells = zip(*block, strict=True)
         lines += numbers
         check_size(len(lines) * width, MAX_CELLS, "cells")

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from multigeo_qt.core.errors import counted, listed
+from multigeo_qt.core.tiles import pulse
 from multigeo_qt.formats.tables.cells import END, TYPED, Blocks, split
 from multigeo_qt.formats.tables.decimals import OTHER_MARK
 from multigeo_qt.formats.tables.names import is_label
@@ -57,6 +58,7 @@ class ColumnReader:
         values = np.empty(len(self.lines))
         start = 0
         for block in blocks:
+            pulse()
             count = block.count(END) - 1
             quick = self._at_once(block, count)
             values[start : start + count] = self._in_parts(block, start) if quick is None else quick

@@ -6,6 +6,7 @@ import re
 from itertools import pairwise
 
 from multigeo_qt.core.errors import MultigeoError
+from multigeo_qt.core.tiles import pulse
 from multigeo_qt.formats.tables.reading import MAX_LINES, check_size, quoted
 
 # UTF-32 comes first, as its mark begins with that of UTF-16.
@@ -66,7 +67,7 @@ def decode(data: bytes, encoding: str | None, notices: list[str]) -> tuple[list[
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     check_size(text.count("\n"), MAX_LINES, "lines")
-    lines = text.split("\n")
+    lines = _lines(text)
     if guessed:
         number, sample = next((number, line) for number, line in enumerate(lines, 1) if not line.isascii())
         start = next(index for index, character in enumerate(sample) if not character.isascii())
@@ -128,3 +129,13 @@ def _refuse_binary(text: str, encoding: str | None) -> None:
             "Export the table from its program as CSV, Excel or Geo-EAS.",
             "file",
         )
+
+
+def _lines(text: str) -> list[str]:
+    """In pieces, since one long call would hold the window still."""
+    lines, start = list[str](), 0
+    while (stop := text.find("\n", start + 1_000_000)) >= 0:
+        pulse()
+        lines += text[start:stop].split("\n")
+        start = stop + 1
+    return lines + text[start:].split("\n")

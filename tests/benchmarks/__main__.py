@@ -1,0 +1,20 @@
+"""python -m tests.benchmarks [part ...] prints the tables of docs/speed.md."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from . import peers, scale, variants, window
+
+PARTS = {"peers": peers.rows, "variants": variants.rows, "scale": scale.rows, "window": window.rows}
+
+parser = argparse.ArgumentParser(prog="python -m tests.benchmarks")
+parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; all if none is given")
+names = parser.parse_args().parts or PARTS
+if unknown := set(names) - set(PARTS):
+    parser.error(f"there is no part {', '.join(unknown)}")
+for name in names:
+    with tempfile.TemporaryDirectory() as folder:
+        for n, cells in enumerate(PARTS[name](Path(folder))):
+            print("| " + " | ".join(cells) + " |" + ("" if n else "\n" + "|---" * len(cells) + "|"), flush=True)
+    print()
