@@ -157,7 +157,13 @@ class Picture:
         return round(self.size[0] / 2.54 * self.dpi), round(self.size[1] / 2.54 * self.dpi)
 
 
-Renderer = Callable[[Figure, Path, Picture], None]
+@dataclass(frozen=True)
+class Document:
+    title: str
+    html: str
+
+
+Renderer = Callable[[Figure | Document, Path, Picture], None]
 
 
 def natural_size(figure: Figure) -> tuple[float, float]:

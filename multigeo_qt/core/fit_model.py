@@ -163,7 +163,7 @@ class ModelFitter:
         for angle in np.arange(0, 180, 22.5).tolist() if "angle" in names else self._angles if "minor" in names else ():
             starts.append([_elongated(part, angle) if k in spatial else part for k, part in enumerate(parts)])
         ranges = [(k, "range") for k in spatial if "range" not in parts[k].locked and parts[k].shape.is_bounded]
-        trial = [_major_first(part) for part in self._refined(min(starts, key=self._cost), moves + ranges)]
+        trial = [major_first(part) for part in self._refined(min(starts, key=self._cost), moves + ranges)]
         already = any(not parts[k].shape.is_isotropic or "angle" in parts[k].locked for k in spatial)
         return trial if self._anisotropy or already or self._gains(trial, parts, ANISOTROPY_GAIN) else parts
 
@@ -240,7 +240,7 @@ def _elongated(part: Part, angle: float) -> Part:
     )
 
 
-def _major_first(part: Part) -> Part:
+def major_first(part: Part) -> Part:
     shape = part.shape
     if (
         len(shape.ranges) < 2

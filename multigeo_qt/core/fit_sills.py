@@ -53,7 +53,7 @@ class SillFitter:
         fixed = np.full(spectral.shape, np.nan) if held is None else held / to_sills
         solved = self._solve(self._design(shapes) / spectral[:, None, None], fixed, tolerance)
         if held is not None and start is not None and np.isfinite(held).any():
-            solved = np.array([_holding(*each) for each in zip(solved, fixed, start.sills / to_sills, strict=True)])
+            solved = np.array([holding(*each) for each in zip(solved, fixed, start.sills / to_sills, strict=True)])
             return Model(self.variograms.variables, tuple(shapes), np.where(np.isfinite(held), held, solved * to_sills))
         return Model(self.variograms.variables, tuple(shapes), solved * to_sills)
 
@@ -118,7 +118,7 @@ class SillFitter:
         return with_margin(valid / scale)
 
 
-def _holding(solved: Floats, fixed: Floats, start: Floats) -> Floats:
+def holding(solved: Floats, fixed: Floats, start: Floats) -> Floats:
     """The solution with the held entries exact. What that costs in validity, the free entries make good."""
     floor = min(MARGIN, np.linalg.eigvalsh(start)[0]) / 2 - 1e-13
     exact, loose = np.where(np.isfinite(fixed), fixed, solved), np.diag(1.0 * np.isnan(np.diagonal(fixed)))

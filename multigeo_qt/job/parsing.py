@@ -65,7 +65,7 @@ def with_input_files(step: Step, change: Callable[[str], str]) -> Step:
         return msgspec.structs.replace(step, file=change(step.file))
     if isinstance(step, steps.CrossValidate) and step.points is not None:
         return msgspec.structs.replace(step, points=change(step.points))
-    if isinstance(step, steps.Estimate) and isinstance(step.on, steps.Targets):
+    if isinstance(step, steps.Estimate | steps.AutoEstimate) and isinstance(step.on, steps.Targets):
         files = {key: change(file) for key in ("points", "polygons") if (file := getattr(step.on, key)) is not None}
         return msgspec.structs.replace(step, on=msgspec.structs.replace(step.on, **files))
     return step

@@ -9,7 +9,7 @@ import msgspec
 
 from ..core.errors import MultigeoError
 from ..core.tiles import Progress
-from ..steps import Export, ExportJob, Step
+from ..steps import Export, ExportJob, Step, WriteReport
 from .exports import export_path, relative_to_job
 from .files import read_toml, replacing, writing
 from .folder import JobFolder
@@ -77,7 +77,7 @@ def save_recipe(state: JobState, path: Path) -> list[str]:
     with writing(path):
         for entry in state.history.done:
             step = with_input_files(entry.step, copy_input)
-            if isinstance(step, Export | ExportJob):
+            if isinstance(step, Export | ExportJob | WriteReport):
                 inside = relative_to_job(state.folder / Path(step.file).expanduser(), state.folder)
                 if inside is None:
                     notices.append(f"The recipe writes {Path(step.file).name} in its own job, not over {step.file}.")

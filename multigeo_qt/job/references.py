@@ -35,9 +35,10 @@ _COLUMN_KEYS = {
     "external_drift",
     "between",
     "error_variance",
+    "known_at_targets",
 }
 # Tables whose own keys are columns.
-_BY_COLUMN = {"means", "correlation", "error_variance", "neighbours", "grids", "combination"}
+_BY_COLUMN = {"means", "correlation", "error_variance", "neighbours", "grids", "combination", "power"}
 
 StepTable = Mapping[str, Any]
 

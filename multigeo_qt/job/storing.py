@@ -5,6 +5,8 @@ import uuid
 from contextlib import ExitStack
 from pathlib import Path
 
+import msgspec
+
 from ..formats.polygons import companion_files
 from ..steps import Step
 from .box import SHELVES, WORK, Box, box_name, is_in_a_box
@@ -58,6 +60,7 @@ class _Draft:
     def __init__(self, folder: Path, serial: int) -> None:
         self.folder, self.serial, self.root = folder, serial, folder / WORK / "draft"
         self.boxes: list[str] = []
+        self._copies: dict[str, str] = {}
         shutil.rmtree(self.root, ignore_errors=True)
 
     def new_box(self, shelf: str, name: str) -> Box:
@@ -69,7 +72,11 @@ class _Draft:
         return Box(self.root, box)
 
     def copy_input(self, file: str) -> str:
-        source = Path(file)
+        if file not in self._copies:
+            self._copies[file] = self._copied(Path(file))
+        return self._copies[file]
+
+    def _copied(self, source: Path) -> str:
         relative = relative_to_job(source, self.folder)
         if relative is not None and is_in_a_box(relative):
             return relative
@@ -86,7 +93,16 @@ class _Draft:
                 box = self.new_box(made.shelf, name)
                 made.save(box)
                 boxes[name] = box.name
-        return context.records_of(step, outcome, self.serial, boxes)
+        # An object made by a step within this one names the same input files.
+        return tuple(
+            msgspec.structs.replace(record, made_by=to_table(self._with_copies(record.step)))
+            if self._copies
+            else record
+            for record in context.records_of(step, outcome, self.serial, boxes)
+        )
+
+    def _with_copies(self, step: Step) -> Step:
+        return with_input_files(step, lambda file: self._copies.get(file, file))
 
     def write_export(self, path: Path, outcome: Outcome, cleanup: ExitStack) -> Path:
         draft = path.with_name(f".draft-{uuid.uuid4().hex[:12]}{path.suffix}")

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from ..core.errors import MultigeoError
-from ..figures import Figure, Picture
+from ..figures import Document, Figure, Picture
 from ..system_libraries import startup_problem
 
 
-def render_without_window(figure: Figure, path: Path, picture: Picture) -> None:
+def render_without_window(figure: Figure | Document, path: Path, picture: Picture) -> None:
     """The renderer for recipes and scripts, which pay for Qt only when they export a figure."""
     if problem := startup_problem(window=False):
         raise MultigeoError("Figures cannot be drawn on this machine yet.", problem)

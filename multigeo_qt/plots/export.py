@@ -8,7 +8,8 @@ from PySide6.QtGui import QGuiApplication, QImage, QPageSize, QPaintDevice, QPai
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication
 
-from ..figures import Figure, Picture, TableFigure, VariogramFigure
+from ..figures import Document, Figure, Picture, TableFigure, VariogramFigure
+from .document import write_pdf
 from .matrix import MatrixPainter
 from .panels import PanelPainter
 from .table import TablePainter
@@ -56,9 +57,11 @@ def figure_image(figure: Figure, picture: Picture) -> QImage:
     return image
 
 
-def render(figure: Figure, path: Path, picture: Picture) -> None:
+def render(figure: Figure | Document, path: Path, picture: Picture) -> None:
     """`path` ends with the picture's format."""
-    if picture.format == "pdf":
+    if isinstance(figure, Document):
+        write_pdf(figure, path, picture)
+    elif picture.format == "pdf":
         pdf = QPdfWriter(str(path))
         pdf.setTitle(figure.title)
         size = QSizeF(picture.size[0] * 10, picture.size[1] * 10)

@@ -1,6 +1,7 @@
 """The steps that change a job. Each is a frozen value whose fields are the keys of a recipe (docs/recipes.md)."""
 
 from .base import Step
+from .choosing import Adopt, AutoEstimate, CompareModels, RankVariables
 from .editing import (
     DefinePolygon,
     Delete,
@@ -27,7 +28,7 @@ from .estimation import (
     Map,
     Targets,
 )
-from .files import Export, ExportJob, ImportGrid, ImportJob, ImportPolygons, ImportTable, JoinTable
+from .files import Export, ExportJob, ImportGrid, ImportJob, ImportPolygons, ImportTable, JoinTable, WriteReport
 from .modelling import (
     AddStructure,
     AdjustModel,
@@ -69,7 +70,10 @@ __all__ = [
     "AddColumn",
     "AddStructure",
     "AdjustModel",
+    "Adopt",
+    "AutoEstimate",
     "BoxPlot",
+    "CompareModels",
     "CompareValidations",
     "Correlations",
     "CoverageMap",
@@ -107,6 +111,7 @@ __all__ = [
     "Overlap",
     "Project",
     "QQPlot",
+    "RankVariables",
     "RefitModel",
     "RegionalizedPca",
     "RemoveStructure",
@@ -132,4 +137,5 @@ __all__ = [
     "Variograms",
     "WeighClass",
     "WidenTable",
+    "WriteReport",
 ]

@@ -8,6 +8,8 @@ from .base import Count, Index, Name, Names, OnSubset, Positive, Step, Value
 
 _Point = Annotated[tuple[float, ...], Meta(min_length=2, max_length=3)]
 _Correlation = Annotated[float, Meta(gt=-1, lt=1)]
+Probabilities = Annotated[tuple[Annotated[float, Meta(gt=0, lt=1)], ...], Meta(max_length=20)]
+Thresholds = Annotated[tuple[float, ...], Meta(max_length=20)]
 
 
 class Grid(Value, frozen=True, kw_only=True):
@@ -64,6 +66,7 @@ class WithEstimator(OnSubset, frozen=True, kw_only=True):
     radius: Positive | None = None
     ellipse: Ellipse | None = None
     sectors: Annotated[int, Meta(ge=1, le=16)] = 1
+    back_transform: bool = False
 
 
 class Estimate(WithEstimator, frozen=True, kw_only=True, tag="estimate"):
@@ -84,6 +87,8 @@ class Estimate(WithEstimator, frozen=True, kw_only=True, tag="estimate"):
     lowest: float | None = None
     highest: float | None = None
     clip: bool = False
+    quantiles: Probabilities | None = None
+    thresholds: Thresholds = ()
 
 
 class CrossValidate(WithEstimator, frozen=True, kw_only=True, tag="cross_validate"):
@@ -95,6 +100,7 @@ class CrossValidate(WithEstimator, frozen=True, kw_only=True, tag="cross_validat
     seed: Index = 0
     hold_out: str | None = None
     points: str | None = None
+    known_at_targets: tuple[str, ...] = ()
 
 
 class AddColumn(Step, frozen=True, kw_only=True, tag="add_column"):

@@ -69,7 +69,7 @@ class Export(OnSubset, frozen=True, kw_only=True, tag="export"):
     format: str | None = None
     column: str | None = None
     level: Count | None = None
-    plot: Literal["errors", "map", "coverage", "suspects"] | None = None
+    plot: Literal["errors", "map", "coverage", "suspects", "table"] | None = None
     size: tuple[_Centimetres, _Centimetres] | None = None
     dpi: Annotated[int, Meta(ge=30, le=2400)] = 200
 
@@ -78,3 +78,10 @@ class ExportJob(Step, frozen=True, kw_only=True, tag="export_job"):
     """Write the whole job as one .zip archive."""
 
     file: str
+
+
+class WriteReport(Step, frozen=True, kw_only=True, tag="report"):
+    """Write the job as a PDF and as a self-contained HTML page. An extension on `file` picks one of them."""
+
+    file: str = "EXPORTS/report"
+    title: str | None = None

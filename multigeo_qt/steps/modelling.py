@@ -69,6 +69,7 @@ class FitModel(Step, frozen=True, kw_only=True, tag="fit_model"):
     anisotropy: bool | None = None
     intrinsic: bool = False
     own_ranges: bool = False
+    likelihood: bool = False
 
 
 class ModelEdit(Step, frozen=True, kw_only=True):
@@ -125,9 +126,9 @@ class WeighClass(ModelEdit, frozen=True, kw_only=True, tag="weigh_class"):
 
 
 class RefitModel(ModelEdit, frozen=True, kw_only=True, tag="refit_model"):
-    """Fit what is not locked: the sills, the ranges too, or the structures too."""
+    """Fit what is not locked: the sills, the ranges too, or the structures too; or sills and ranges by likelihood."""
 
-    fit: Literal["sills", "ranges", "structures"] = "sills"
+    fit: Literal["sills", "ranges", "structures", "likelihood"] = "sills"
 
 
 class VariogramView(Step, frozen=True, kw_only=True):

@@ -1,8 +1,12 @@
 """Steps that add columns to the table. With a subset, the other rows are missing."""
 
-from typing import Literal
+from typing import Annotated, Literal
+
+from msgspec import Meta
 
 from .base import Name, Names, OnSubset, Positive
+
+_Power = Annotated[float, Meta(ge=0, le=2)]
 
 
 class NewVariable(OnSubset, frozen=True, kw_only=True, tag="new_variable"):
@@ -37,8 +41,10 @@ class Transform(OnSubset, frozen=True, kw_only=True, tag="transform"):
     """A ready transform of each variable, or log-ratios of them all."""
 
     variables: Names
-    kind: Literal["log", "log10", "standardize", "normal_scores", "clr", "alr", "ilr"]
+    kind: Literal["log", "log10", "box_cox", "standardize", "normal_scores", "clr", "alr", "ilr"]
     names: tuple[Name, ...] | None = None
+    power: _Power | dict[str, _Power] | None = None
+    shift: float = 0.0
     weighted_by: str | None = None
 
 

@@ -17,7 +17,7 @@ _GROUPS: dict[str, tuple[str, ...]] = {
     "Variograms": ("variograms",),
     "Models": ("model",),
     "Estimates": ("estimate", "weights"),
-    "Validations": ("validation",),
+    "Validations": ("validation", "ranking"),
 }
 _NAME, _FOLDER = Qt.ItemDataRole.UserRole, Qt.ItemDataRole.UserRole + 1
 

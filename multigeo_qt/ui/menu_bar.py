@@ -12,6 +12,7 @@ from .forms.form import Form
 from .help import show_about
 from .job_tree import show_folder
 from .menus import (
+    choosing,
     coregionalization,
     editing,
     estimation,
@@ -66,6 +67,7 @@ class MenuBar(QMenuBar):
         )
         self._tools(
             self._menu("&ESTIMATE"),
+            choosing.AutoEstimateForm,
             estimation.EstimateForm,
             estimation.FactorialForm,
             None,
@@ -78,6 +80,9 @@ class MenuBar(QMenuBar):
             validation.CrossValidateForm,
             validation.CompareValidationsForm,
             validation.AddColumnForm,
+            None,
+            choosing.RankVariablesForm,
+            choosing.CompareModelsForm,
         )
         menu = self._menu("&HELP")
         self._item(menu, "Manual", window.show_manual, keys=QKeySequence("F1"))
@@ -124,7 +129,9 @@ class MenuBar(QMenuBar):
         self._item(objects, "Inspect the object on view", window.inspect, self._lacks_object)
         self._tools(objects, editing.RenameForm, editing.DuplicateForm, editing.DeleteForm, None, subsets.KeepSideForm)
         menu.addSeparator()
-        self._tools(menu, exporting.ExportFigureForm, exporting.ExportGridForm, exporting.ExportTableForm)
+        self._tools(
+            menu, exporting.ExportFigureForm, exporting.ExportGridForm, exporting.ExportTableForm, exporting.ReportForm
+        )
         self._item(menu, "Copy the figure", window.copy_figure, self._lacks_figure, QKeySequence("Ctrl+Shift+C"))
         self._item(menu, "Print the figure…", window.print_figure, self._lacks_figure, Key.Print)
         menu.addSeparator()

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QSplitter, QStackedWidget, QTo
 from ..core.errors import MultigeoError
 from ..figures import Figure, PanelFigure
 from ..job.history import Entry
+from ..job.objects import EstimateResult
 from ..job.state import DATA
 from .controller import Controller
 from .forms.form import Form, Preview
@@ -224,7 +225,10 @@ class MainWindow(QMainWindow):
         if made:
             self.tabs.show_object(made[-1])
         written = [f"Written: {state.folder / each.file}" for entry in entries for each in entry.exported]
-        self.banner.say_all([*written, *(notice for entry in entries for notice in entry.notices)])
+        notices = [notice for entry in entries for notice in entry.notices]
+        if made and entries[-1].did["do"] == "auto_estimate":  # its page lists the choices
+            notices = [notice for notice in notices if notice not in state.get(made[-1], EstimateResult).choices]
+        self.banner.say_all([*written, *notices])
         if entries:
             self.status.hint.setText(entries[-1].summary)
 

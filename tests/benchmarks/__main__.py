@@ -4,9 +4,17 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from . import peers, scale, variants, window
+from . import accuracy, peers, scale, variants, window
 
-PARTS = {"peers": peers.rows, "variants": variants.rows, "scale": scale.rows, "window": window.rows}
+PARTS = {
+    "peers": peers.rows,
+    "variants": variants.rows,
+    "scale": scale.rows,
+    "window": window.rows,
+    "ranking": accuracy.ranking,
+    "jura": accuracy.jura,
+    "fields": accuracy.simulated,
+}
 
 parser = argparse.ArgumentParser(prog="python -m tests.benchmarks")
 parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; all if none is given")

@@ -5,6 +5,7 @@ from .estimator import Estimator, Neighbourhood, Quantity
 from .results import Blank, Estimates, SingularSystem
 from .run import drift_coefficients, estimate, estimate_areas, leave_one_out, weights_at
 from .search import MAX_MOVING
+from .subsets import try_subsets, within_noise
 from .targets import Support, Targets
 
 __all__ = [
@@ -22,5 +23,7 @@ __all__ = [
     "estimate",
     "estimate_areas",
     "leave_one_out",
+    "try_subsets",
     "weights_at",
+    "within_noise",
 ]

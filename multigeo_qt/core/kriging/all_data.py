@@ -3,7 +3,7 @@
 import numpy as np
 
 from .. import compiled
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..errors import MultigeoError
 from ..sites import in_three_dimensions
 from ..tiles import Progress, no_progress
@@ -88,12 +88,13 @@ class AllDataSolver:
         external, collocated = np.split(covariates, [system.external.shape[1]], axis=1)
         return system.estimates(products, self._target_drift(targets, external, support), own, collocated)
 
-    def leave_out(self, sites: Ints, whole_sample: bool) -> Estimates:
+    def leave_out(self, sites: Ints, left_out: Bools) -> Estimates:
         """A value is left out by giving it a drift column of its own, which forces its weight to zero."""
         system, targets = self.system, self.system.sites.points[sites]
         starts, stops = np.searchsorted(self.sites, [sites, sites + 1])
-        out = starts[:, None] + np.arange((stops - starts).max() if whole_sample else 1)
-        marks = (np.arange(len(self.sites))[:, None, None] == np.where(out < stops[:, None], out, -1)).astype(float)
+        out = starts[:, None] + np.arange((stops - starts).max() if left_out[1:].any() else 1)
+        out = np.where((out < stops[:, None]) & left_out[self.variables.take(out, mode="clip")], out, -1)
+        marks = (np.arange(len(self.sites))[:, None, None] == out).astype(float)
         columns = self._whitener.times(marks.reshape(len(marks), -1), int(starts.min())).reshape(marks.shape)
         own_columns = np.concatenate(
             [columns, self._white_targets(system.unit_covariances(self._places, targets))], axis=2

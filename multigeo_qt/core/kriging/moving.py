@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import compiled
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..sites import in_three_dimensions
 from .results import Blank, Estimates
 from .search import NONE, Neighbours, Search
@@ -39,11 +39,11 @@ class MovingSolver:
         targets = targets - self.system.sites.centre
         return self._solve(targets, covariates, support, own, self.search.neighbours(targets))
 
-    def leave_out(self, sites: Ints, whole_sample: bool) -> Estimates:
+    def leave_out(self, sites: Ints, left_out: Bools) -> Estimates:
         all_sites, targets = self.system.sites, self.system.sites.points[sites]
         collocated = all_sites.values[sites, 1 : None if self.system.estimator.collocated else 1]
         covariates, own = np.hstack([all_sites.external[sites], collocated]), self.system.own_covariance(None)
-        return self._solve(targets, covariates, None, own, self.search.neighbours(targets, sites, whole_sample))
+        return self._solve(targets, covariates, None, own, self.search.neighbours(targets, sites, left_out))
 
     def _solve(
         self, targets: Floats, covariates: Floats, support: Support | None, own: Floats, found: Neighbours

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..errors import MultigeoError
 from ..model import Model
 from ..sites import Sites
@@ -83,9 +83,17 @@ def estimate_areas(
 
 
 def leave_one_out(
-    model: Model, sites: Sites, estimator: Estimator, whole_sample: bool, progress: Progress = no_progress
+    model: Model,
+    sites: Sites,
+    estimator: Estimator,
+    left_out: bool | Bools,
+    progress: Progress = no_progress,
+    among: Ints | None = None,
 ) -> Estimates:
-    """For every site; NaN where the primary variable was not measured. The variance is that of the true value."""
+    """For every site, or some; NaN where the primary variable was not measured. The variance is that of the true value.
+
+    `left_out` says whether the other variables go with the primary one: all alike, or each for itself.
+    """
     measured = np.flatnonzero(np.isfinite(sites.values[:, 0]))
     if len(measured) < 2:
         raise MultigeoError(
@@ -94,8 +102,9 @@ def leave_one_out(
             "target",
         )
     system = System(model, sites, estimator, [Quantity.variable(model)])
+    measured = measured if among is None else among
     solver, progress = _solver(system, len(measured), progress)
-    whole = whole_sample or estimator.collocated is not None
+    whole = (np.arange(len(model.variables)) == 0) | left_out | (estimator.collocated is not None)
     size = min(solver.tile_size, 64) if isinstance(solver, AllDataSolver) else solver.tile_size
     found = _in_tiles(system, lambda tile: solver.leave_out(measured[tile], whole), len(measured), size, progress)
     result = Estimates.empty(1, len(sites.points))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..errors import MultigeoError
 from ..sites import in_three_dimensions, search_tree
 from .system import System
@@ -99,15 +99,18 @@ class Search:
         self.is_large = False
         self.typical_size = len(self.neighbours(system.sites.points[:: len(self._points) // 100 + 1]).variables)
 
-    def neighbours(self, targets: Floats, own_sites: Ints | None = None, whole_sample: bool = False) -> Neighbours:
-        reduced, groups = self._reduced(targets), self._groups
-        first = groups[0]
-        if own_sites is not None and not whole_sample and len(first.variables) > 1:
-            groups = [
-                _Group(first.finder, first.count, [0]),
-                _Group(first.finder, first.count, first.variables[1:]),
-                *groups[1:],
-            ]
+    def neighbours(self, targets: Floats, own_sites: Ints | None = None, left_out: Bools | None = None) -> Neighbours:
+        """With `own_sites`, the variables `left_out` are not taken there."""
+        reduced, gone = (
+            self._reduced(targets),
+            np.zeros(self._system.variable_count, bool) if left_out is None else left_out,
+        )
+        groups = [
+            _Group(group.finder, group.count, variables)
+            for group in self._groups
+            for goes in (True, False)
+            if (variables := [n for n in group.variables if gone[n] == goes])
+        ]
         widths = [self._width(group, reduced) for group in groups]
         if (
             size := sum(width * len(group.variables) for width, group in zip(widths, groups, strict=True))
@@ -118,7 +121,7 @@ class Search:
                 "neighbours",
             )
         found = [
-            self._nearest(group, reduced, width, own_sites if whole_sample or 0 in group.variables else None)
+            self._nearest(group, reduced, width, own_sites if gone[group.variables[0]] else None)
             for group, width in zip(groups, widths, strict=True)
         ]
         at_places = [group.variables for group, sites in zip(groups, found, strict=True) for _ in range(sites.shape[1])]

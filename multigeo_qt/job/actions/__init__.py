@@ -6,11 +6,13 @@ from typing import Any
 from ... import steps
 from ...core import formula
 from ...core.errors import MultigeoError
+from ..automatic import auto_estimate
 from ..charts import VIEW_STEPS
 from ..context import Context, Outcome
 from ..objects import Dataset, DerivedVariable
+from ..report import report
 from ..state import DATA, JobState
-from . import editing, estimation, export, importing, model_edits, modelling, objects, validation, variables
+from . import editing, estimation, export, importing, model_edits, modelling, objects, ranking, validation, variables
 
 _ACTIONS: dict[type[steps.Step], Callable[[Any, Context], Outcome]] = {
     steps.ImportTable: importing.import_table,
@@ -48,6 +50,11 @@ _ACTIONS: dict[type[steps.Step], Callable[[Any, Context], Outcome]] = {
     steps.KrigingWeights: estimation.kriging_weights,
     steps.AddColumn: estimation.add_column,
     steps.CrossValidate: validation.cross_validate,
+    steps.RankVariables: ranking.rank_variables,
+    steps.CompareModels: ranking.compare_models,
+    steps.Adopt: ranking.adopt,
+    steps.AutoEstimate: auto_estimate,
+    steps.WriteReport: report,
     steps.Export: export.export,
     steps.ExportJob: export.export_job,
 }

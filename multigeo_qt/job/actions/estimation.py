@@ -13,11 +13,13 @@ from ...core.grid import Grid
 from ...core.kriging import Blank, Quantity
 from ...formats.table import Column
 from ..context import NEW, Context, Outcome
+from ..estimating.columns import check_way_back, described
 from ..estimating.problem import Problem, by_variable, check_swings, method_title, problem_of
 from ..estimating.targets import places_of
+from ..estimating.transformed import way_back
 from ..history import Record
 from ..objects import DerivedVariable, EstimateResult, JobObject, NodeWeights, Validation
-from ..objects.estimate import OUTSIDE, Caption
+from ..objects.estimate import OUTSIDE, Caption, is_a_value
 from ..parsing import to_table, with_input_files
 from ..state import object_reference
 from .variables import add_columns
@@ -46,7 +48,11 @@ def explain_blanks(blank: np.ndarray, noun: str, context: Context) -> None:
 
 def estimate(step: steps.Estimate, context: Context) -> Outcome:
     problem = problem_of(step, context)
-    what, quantities = _quantities(step, problem, context)
+    check_way_back(step)
+    (what, quantities), back = (
+        _quantities(step, problem, context),
+        way_back(problem.columns[0], step.back_transform, context),
+    )
     places, sites = places_of(step, problem, context), problem.data.sites
     if step.lowest is not None and step.highest is not None and step.lowest >= step.highest:
         raise MultigeoError("The lowest bound is not below the highest.", "Swap them.", "highest")
@@ -88,16 +94,16 @@ def estimate(step: steps.Estimate, context: Context) -> Outcome:
 
     if step.factor is None and step.combination is None and step.with_mean:
         check_swings(found.estimate[0], problem, context)
-    columns = {"estimate": found.estimate[0], "variance": found.variance[0]}
+    columns = described(step, back.way, found.estimate[0], found.variance[0])
     for n, name in enumerate(problem.model.variables[1 : len(quantities)], 1):
         columns |= {f"{name} estimate": found.estimate[n], f"{name} variance": found.variance[n]}
         explain_blanks(found.blank[n], f"{name} {noun}", context)
     facts = _apply_bounds(step, columns, noun, context) | facts
     same_unit = len({column.unit for column in problem.columns if column.name in (step.combination or ())}) <= 1
     caption = Caption(
-        title + (", on blocks" if step.block else ""),
-        what,
-        problem.columns[0].unit if same_unit and not step.factor else "",
+        title + ", on blocks" * bool(step.block) + ", transformed back" * step.back_transform,
+        back.source.name if step.back_transform else what,
+        back.source.unit if same_unit and not step.factor else "",
         axes,
         centred=step.factor is not None or not step.with_mean,
     )
@@ -137,6 +143,8 @@ def kriging_weights(step: steps.KrigingWeights, context: Context) -> Outcome:
         (places.targets[index], slice(1)) if places.polygons else (places.targets[0], slice(index, index + 1))
     )
     point, value = targets.places[tile], result.columns["estimate"][index]
+    if made_by.back_transform:
+        context.notices.append(f"The weights apply to {problem.model.variables[0]}, before it is transformed back.")
     if np.isnan(value):
         raise MultigeoError("There is no estimate at that place.", "Choose one that is not blank.", "at")
     covariates = targets.covariates(tile, point) if targets.covariates else np.zeros((1, 0))
@@ -240,7 +248,8 @@ def _apply_bounds(step: steps.Estimate, columns: dict[str, Floats], noun: str, c
                 done = "Clipped; their variances are unchanged" if step.clip else "Not clipped"
                 context.notices.append(f"{counted(int(beyond.sum()), noun)} estimated {word} {bound:g}. {done}.")
             if step.clip:
-                estimate[beyond] = bound
+                for values in (values for name, values in columns.items() if is_a_value(name)):
+                    values[side * (values - bound) > 0] = bound
     return facts
 
 

@@ -60,8 +60,8 @@ def export(step: steps.Export, context: Context) -> Outcome:
     kind = _format(step, item, path)
     if not isinstance(item, MapObject) and (step.column or step.level):
         raise MultigeoError("Only grids and estimates have columns and levels to pick.", "Leave them out.", "column")
-    if step.plot is not None and not isinstance(item, Validation):
-        raise MultigeoError("Only a cross-validation has several plots.", "Leave 'plot' out.", "plot")
+    if step.plot is not None and (isinstance(item, MapObject) or step.plot not in item.variants()):
+        raise MultigeoError(f"'{step.what}' has no plot '{step.plot}'.", "Leave 'plot' out.", "plot")
     if step.subset is not None:
         if not isinstance(item, Dataset):
             raise MultigeoError("Only the table can be cut to a subset.", "Leave the subset out.", "subset")

@@ -13,7 +13,7 @@ from ...core.sills import MARGIN
 from ..context import Context, Outcome
 from ..objects import StoredModel
 from ..objects.model import Locks
-from .modelling import describe, describe_shape, model_fitter
+from .modelling import by_likelihood, describe, describe_shape, model_fitter
 
 MOST_STRUCTURES = 10
 _SHAPE_KEYS = ("type", "range", "minor", "vertical", "angle", "dip", "rake", "exponent")
@@ -151,6 +151,13 @@ def weigh_class(step: steps.WeighClass, context: Context) -> Outcome:
 
 def refit_model(step: steps.RefitModel, context: Context) -> Outcome:
     stored = context.state.get(step.model, StoredModel, "model")
+    if step.fit == "likelihood":
+        if stored.fitting.intrinsic:
+            raise MultigeoError("An intrinsic model's sills move together.", "Drag one first to free them.", "fit")
+        source = context.state.records[step.model].made_by.get("variograms")
+        model = by_likelihood(stored.model, stored.fit_parts(), source, context)
+        summary = f"Fit by restricted maximum likelihood: {describe(model)}"
+        return _keep(summary, replace(stored, model=model), step.model, context)
     fitter, parts, locks = model_fitter(stored, context), stored.fit_parts(), stored.locks
     if step.fit == "sills":
         model = refitted(stored)

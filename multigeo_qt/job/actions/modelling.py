@@ -7,6 +7,7 @@ import numpy as np
 
 from ... import steps
 from ...core.errors import MultigeoError, listed
+from ...core.fit_likelihood import fit_by_likelihood
 from ...core.fit_model import PARAMETERS, ModelFitter, Part
 from ...core.model import Model
 from ...core.pairs import expected_pairs, thinned
@@ -16,6 +17,7 @@ from ...core.sills import standardized
 from ...core.variogram_shapes import has_structure
 from ...core.variograms import ExperimentalVariograms, compute_variograms
 from ..context import Context, Outcome
+from ..estimating.likelihood import likelihood_of
 from ..objects import StoredModel, StoredVariograms
 from ..objects.model import Fitting, build_model, shape_of
 from ..variogram_inputs import lag_classes, variogram_samples
@@ -103,16 +105,29 @@ def fit_model(step: steps.FitModel, context: Context) -> Outcome:
     # The fitter comes from the stored form, so that the first fit and every later one weigh alike.
     draft = StoredModel(Model(found.variables, (Shape("nugget"),), np.diag(found.deviations**2)[None]), stored, fitting)
     fitter = model_fitter(draft, context)
+    if step.likelihood and (step.intrinsic or step.own_ranges):
+        raise MultigeoError("The likelihood fit is for a plain linear model.", "Ask for one of the two.", "likelihood")
     if step.structures is None and not step.own_ranges:
         model = fitter.choose()
+        parts = [Part(shape) for shape in model.shapes]
     else:
         wanted = step.structures or (steps.Structure(type="nugget"), steps.Structure(type="exponential"))
         parts = [_part(structure, found.dimensions) for structure in wanted]
         model = fitter.fit(parts)
     if step.own_ranges:
         model = fitter.give_pairs_their_ranges(model)
-    context.notices += _remarks_on_fit(found, model)
+    if step.likelihood:
+        model = by_likelihood(model, parts, step.variograms, context)
+    else:
+        context.notices += _remarks_on_fit(found, model)
     return Outcome(f"Fit a model: {describe(model)}", {step.name: replace(draft, model=model)})
+
+
+def by_likelihood(model: Model, parts: list[Part], variograms: str | None, context: Context) -> Model:
+    likelihood = likelihood_of(model.variables, variograms, context)
+    if not likelihood.is_exact:
+        context.notices.append("With so many values, the likelihood is approximated by blocks of samples.")
+    return fit_by_likelihood(model, parts, likelihood, context.progress)
 
 
 def model_fitter(stored: StoredModel, context: Context) -> ModelFitter:
@@ -168,7 +183,7 @@ def _remarks_on_fit(found: ExperimentalVariograms, model: Model) -> list[str]:
             pairs = listed([f"{model.variables[i]} and {model.variables[j]}" for i, j in tied])
             remarks.append(
                 f"The nuggets of {pairs} are almost perfectly correlated. Where one is measured, the other's kriging "
-                "variance may be too small: cross-validate, and lower the cross nugget if so."
+                "variance may be too small: cross-validate, or fit by likelihood."
             )
     if max(shape.practical_range for shape in model.shapes) > 1.4 * found.classes.reach:
         remarks.append(

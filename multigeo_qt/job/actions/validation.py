@@ -7,14 +7,15 @@ import numpy as np
 
 from ... import steps
 from ...core import kriging
-from ...core.arrays import Floats, Ints
+from ...core.arrays import Bools, Floats, Ints
 from ...core.errors import MultigeoError, counted
 from ...core.folds import assign_folds
 from ...core.sites import distinct_places
 from ...core.tiles import Progress, part_of
 from ..context import Context, Outcome, named_rows
-from ..estimating.problem import Data, Problem, check_swings, method_title, problem_of
-from ..estimating.targets import numbers_in, read_points
+from ..estimating.problem import Data, Problem, check_swings, left_out_with_primary, method_title, problem_of
+from ..estimating.targets import read_points, variable_in
+from ..estimating.transformed import transformed, way_back
 from ..objects import Validation
 from ..objects.estimate import Caption
 from .estimation import explain_blanks
@@ -24,40 +25,52 @@ MOST_FOLDS = 400
 
 def cross_validate(step: steps.CrossValidate, context: Context) -> Outcome:
     problem = problem_of(step, context)
-    data, fold, manner = _folds(step, problem, context)
+    back, left_out = way_back(problem.columns[0], step.back_transform, context), _left_out(step, problem, context)
+    data, fold, manner = _folds(step, problem, left_out, context)
     tested = np.isfinite(data.values[:, 0]) & (True if fold is None else fold >= 0)
     found = kriging.Estimates.empty(1, len(data.rows))
     with problem.naming_close_samples():
         if fold is None:
-            by_site = kriging.leave_one_out(
-                problem.model, data.sites, problem.estimator, step.leave_out == "sample", context.progress
-            )
+            by_site = kriging.leave_one_out(problem.model, data.sites, problem.estimator, left_out, context.progress)
             site = data.sites.site_of_sample
             found = kriging.Estimates(by_site.estimate[:, site], by_site.variance[:, site], by_site.blank[:, site])
         else:
             for n in range(count := fold.max() + 1):
                 progress = part_of(context.progress, n / count, (n + 1) / count)
                 targets = np.flatnonzero(tested & (fold == n))
-                found.put(targets, _estimate_fold(step, problem, data, fold == n, targets, progress))
+                found.put(targets, _estimate_fold(left_out, problem, data, fold == n, targets, progress))
     explain_blanks(found.blank[0, tested], "sample", context)
     if np.isnan(found.estimate[0, tested]).all():
         raise MultigeoError("No sample has enough neighbours.", "Widen the search.", "radius")
     check_swings(found.estimate[0, tested], problem, context)
     method = method_title(step, problem, problem.model.variables[0])
     caption = Caption(
-        f"{manner}: {method[0].lower()}{method[1:]}",
-        problem.columns[0].name,
-        problem.columns[0].unit,
+        f"{manner}: {method[0].lower()}{method[1:]}" + ", transformed back" * step.back_transform,
+        back.source.name,
+        back.source.unit,
         context.state.dataset.axis_labels,
     )
     # A measured value differs from the true one by its own error too.
     variance = found.variance[0] + data.errors[:, 0]
     numbering = "" if step.points else context.state.dataset.numbering
     arrays = (array[tested] for array in (data.points, data.values[:, 0], found.estimate[0], variance))
-    return Outcome(caption.title, {step.name: Validation(caption, numbering, data.rows[tested], *arrays)})
+    result = Validation(caption, numbering, data.rows[tested], *arrays)
+    if step.back_transform:
+        measured = back.way.inverse(result.measured) if step.points else back.source.values[result.rows]
+        mean, spread = back.way.moments(result.estimate, result.variance)
+        result = replace(result, measured=measured, estimate=mean, variance=spread, scores=result.standardized)
+    return Outcome(caption.title, {step.name: result})
 
 
-def _folds(step: steps.CrossValidate, problem: Problem, context: Context) -> tuple[Data, Ints | None, str]:
+def _left_out(step: steps.CrossValidate, problem: Problem, context: Context) -> Bools:
+    """Which variables go, at a left-out site."""
+    known = step.known_at_targets if step.leave_out == "sample" else problem.model.variables[1:]
+    return left_out_with_primary(known, problem, context)
+
+
+def _folds(
+    step: steps.CrossValidate, problem: Problem, left_out: Bools, context: Context
+) -> tuple[Data, Ints | None, str]:
     """The data, each sample's fold (-1 for none), and the name of the scheme. No folds means leave-one-out."""
     data = problem.data
     measured = np.isfinite(data.values[:, 0])
@@ -66,8 +79,8 @@ def _folds(step: steps.CrossValidate, problem: Problem, context: Context) -> tup
             "Several schemes are asked for at once.", "Give folds or blocks, or 'hold_out', or 'points'."
         )
     if step.points is not None:
-        outside = _outside_samples(Path(step.points), problem, step.leave_out == "value", context)
-        data = _without_sites(data, outside.points, step, context)
+        outside = _outside_samples(Path(step.points), problem, left_out, context)
+        data = _without_sites(data, outside.points, left_out, context)
         parts = (np.concatenate([getattr(data, name), getattr(outside, name)]) for name in Data.__dataclass_fields__)
         fold = np.repeat([-1, 0], [len(data.rows), len(outside.rows)])
         return Data(*parts), fold, f"Validation on {Path(step.points).name}"
@@ -96,15 +109,19 @@ def _folds(step: steps.CrossValidate, problem: Problem, context: Context) -> tup
     )
 
 
-def _outside_samples(path: Path, problem: Problem, with_secondary: bool, context: Context) -> Data:
+def _outside_samples(path: Path, problem: Problem, left_out: Bools, context: Context) -> Data:
     table, points = read_points(path, context, "points")
     names = problem.model.variables
     values = np.full((len(points), len(names)), np.nan)
     for n, name in enumerate(names):
-        if n == 0 or problem.estimator.collocated or (with_secondary and name in table.names):
-            values[:, n] = numbers_in(table, name, path, "points")
+        found = transformed(name, context.state)
+        is_there = name in table.names or (found is not None and found.source.name in table.names)
+        if n == 0 or problem.estimator.collocated or (is_there and not left_out[n]):
+            values[:, n] = variable_in(table, name, path, "points", context)
     external = (
-        np.array([numbers_in(table, name, path, "points") for name in problem.external]).reshape(-1, len(points)).T
+        np.array([variable_in(table, name, path, "points", context) for name in problem.external])
+        .reshape(-1, len(points))
+        .T
     )
     usable = np.isfinite(np.column_stack([points, values[:, 0], external])).all(axis=1)
     if not usable.any():
@@ -117,11 +134,11 @@ def _outside_samples(path: Path, problem: Problem, with_secondary: bool, context
     return Data(np.full(len(points), -1), points, values, 0 * np.nan_to_num(values) + constant, external).take(usable)
 
 
-def _without_sites(data: Data, points: Floats, step: steps.CrossValidate, context: Context) -> Data:
+def _without_sites(data: Data, points: Floats, left_out: Bools, context: Context) -> Data:
     """What the table holds at the very sites of the test is left out as well."""
     place = distinct_places(np.vstack([data.points, points]))[1]
     shared, values = np.isin(place[: len(data.points)], place[len(data.points) :]), data.values.copy()
-    values[shared, : None if step.leave_out == "sample" else 1] = np.nan
+    values[np.ix_(shared, left_out)] = np.nan
     if np.isnan(values[:, 0]).all():
         raise MultigeoError(
             "The file holds the very samples of the table, so nothing is left to estimate from.",
@@ -134,11 +151,11 @@ def _without_sites(data: Data, points: Floats, step: steps.CrossValidate, contex
 
 
 def _estimate_fold(
-    step: steps.CrossValidate, problem: Problem, data: Data, out: np.ndarray, targets: Ints, progress: Progress
+    left_out: Bools, problem: Problem, data: Data, out: np.ndarray, targets: Ints, progress: Progress
 ) -> kriging.Estimates:
     values = data.values.copy()
-    values[out, : None if step.leave_out == "sample" or step.collocated else 1] = np.nan
+    values[np.ix_(out, left_out | bool(problem.estimator.collocated))] = np.nan
     rest = replace(data, values=values).take(np.asarray(np.isfinite(values).any(axis=1)))
-    known = np.hstack([data.external, data.values[:, 1 : None if step.collocated else 1]])[targets]
+    known = np.hstack([data.external, data.values[:, 1 : None if problem.estimator.collocated else 1]])[targets]
     where = kriging.Targets(data.points[targets], covariates=lambda tile, _: known[tile])
     return kriging.estimate(problem.model, rest.sites, where, problem.estimator, None, progress)

@@ -1,6 +1,7 @@
 """Steps that add columns to the table."""
 
 from dataclasses import replace
+from typing import Literal, cast
 
 import msgspec
 import numpy as np
@@ -11,14 +12,17 @@ from ...core.arrays import Bools, Floats
 from ...core.errors import MultigeoError, counted, listed, suggest
 from ...core.polygons import union_shape
 from ...core.sampling_grid import sample_grid
+from ...core.skew import best_power
 from ...formats.table import Column
 from ..charts.base import categories
 from ..context import Context, Outcome, named_rows
+from ..estimating.problem import by_variable
+from ..estimating.transformed import box_cox_of
 from ..objects import DerivedVariable, JobObject, MapObject, StoredPolygons
 from ..objects.dataset import COORDINATES, NUMBERING, column_reference
 from ..state import DATA
 
-_PREFIXES = {"log": "ln", "standardize": "std", "normal_scores": "ns"}
+_PREFIXES = {"log": "ln", "box_cox": "bc", "standardize": "std", "normal_scores": "ns"}
 
 
 def add_columns(summary: str, columns: list[Column], context: Context, key: str = "name") -> Outcome:
@@ -98,24 +102,48 @@ def transform(step: steps.Transform, context: Context) -> Outcome:
     context.depend_on(*(column_reference(column.name) for column in columns))
     values = np.where((members & (weights > 0))[:, None], np.column_stack([each.values for each in columns]), np.nan)
     names = step.names or tuple(transformed_names(step.kind, tuple(column.name for column in columns)))
-    if step.kind in ("standardize", "normal_scores"):
+    is_power = step.kind in ("log", "log10", "box_cox")
+    if (step.power is not None and step.kind != "box_cox") or (step.shift and not is_power):
+        raise MultigeoError("A power is for Box-Cox, and a shift for that or a logarithm.", "Leave it out.", "kind")
+    if is_power:
+        step = _with_powers(step, columns, values, context)
+        results = np.column_stack(
+            [box_cox_of(step, column).forward(each) for column, each in zip(columns, values.T, strict=True)]
+        )
+        for column, lost in zip(columns, (np.isnan(results) & np.isfinite(values)).T, strict=True):
+            if lost.any():
+                shifted = f"{column.name} + {step.shift:g}" if step.shift else column.name
+                context.notices.append(
+                    f"Made missing, as {shifted} is zero or less: {named_rows(np.flatnonzero(lost))}. "
+                    "A larger shift would keep them."
+                )
+    elif step.kind in ("standardize", "normal_scores"):
         score = transforms.standardize if step.kind == "standardize" else transforms.normal_scores
         results = np.column_stack([score(each, np.nan_to_num(weights)) for each in values.T])
     else:
         for column, each in zip(columns, values.T, strict=True):
             if len(rows := np.flatnonzero(each <= 0)):
                 context.notices.append(f"Made missing, as {column.name} is zero or less: {named_rows(rows)}.")
-        positive = np.where(values > 0, values, np.nan)
-        if step.kind == "log" or step.kind == "log10":
-            results = np.log(positive) if step.kind == "log" else np.log10(positive)
-        else:
-            results = transforms.log_ratios(positive, step.kind)
+        results = transforms.log_ratios(values, cast(Literal["clr", "alr", "ilr"], step.kind))
     if not len(names) == len(set(names)) == results.shape[1]:
         raise MultigeoError(f"This makes {counted(results.shape[1], 'variable')}.", "Give each its own name.", "names")
     made = [Column(name, np.ascontiguousarray(each)) for name, each in zip(names, results.T, strict=True)]
     outcome = add_columns(f"Transform: {listed(names, 4)}", made, context, "names")
     # With its names spelt out, the step makes the same columns again after any of them is renamed.
     return replace(outcome, step=msgspec.structs.replace(step, names=names))
+
+
+def _with_powers(
+    step: steps.Transform, columns: tuple[Column, ...], values: Floats, context: Context
+) -> steps.Transform:
+    if step.kind != "box_cox" or isinstance(step.power, float | int):
+        return step
+    powers = by_variable(step.power, "power", context)
+    for column, each in zip(columns, values.T, strict=True):
+        if column.name not in powers:
+            powers[column.name] = best_power(each + step.shift)
+            context.notices.append(f"The power for {column.name} is {powers[column.name]:g}, by maximum likelihood.")
+    return msgspec.structs.replace(step, power=powers)
 
 
 def decluster(step: steps.Decluster, context: Context) -> Outcome:

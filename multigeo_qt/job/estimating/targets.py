@@ -23,6 +23,7 @@ from ..context import Context
 from ..objects import MapObject, StoredPolygons
 from ..objects.dataset import COORDINATES, NUMBERING, column_reference, coordinates_of
 from .problem import Problem, by_variable
+from .transformed import transformed
 
 POINTS_IN_A_POLYGON = 600
 LEVELS_IN_A_PRISM = 4
@@ -68,6 +69,16 @@ def numbers_in(table: Table, name: str, path: Path, key: str) -> Floats:
     return column.values
 
 
+def variable_in(table: Table, name: str, path: Path, key: str, context: Context) -> Floats:
+    """A transformed variable can be given by the measured one."""
+    found = None if name in table.names else transformed(name, context.state)
+    return (
+        numbers_in(table, name, path, key)
+        if found is None
+        else found.way.forward(numbers_in(table, found.source.name, path, key))
+    )
+
+
 def places_of(step: steps.Estimate, problem: Problem, context: Context) -> Places:
     dataset, on = context.state.dataset, step.on
     ways = [] if not isinstance(on, steps.Targets) else [on.grid, on.like, on.points, on.polygons, on.areas]
@@ -85,11 +96,11 @@ def places_of(step: steps.Estimate, problem: Problem, context: Context) -> Place
     elif on.points is not None:
         path = Path(on.points)
         table, where = read_points(path, context, "on")
-        own_column = partial(numbers_in, table, path=path, key="on")
+        own_column = partial(variable_in, table, path=path, key="on", context=context)
     elif on.polygons is not None or on.areas is not None:
         return _areas(step, on, problem, context)
     else:
-        where = _grid(on, context)
+        where = grid_of(on, context)
     _check_nearness(where, problem, context)
     support = _block(step, dataset.dimensions)
     covariates = _covariates(step, problem, own_column, support, context)
@@ -106,7 +117,7 @@ def _check_nearness(where: Grid | Floats, problem: Problem, context: Context) ->
         context.notices.append("The targets lie far from every sample. Check that both have the same coordinates.")
 
 
-def _grid(on: steps.Targets, context: Context) -> Grid:
+def grid_of(on: steps.Targets, context: Context) -> Grid:
     if on.grid is not None:
         grid: Grid | None = Grid(on.grid.origin, on.grid.step, on.grid.count)
     else:
@@ -183,6 +194,8 @@ def _covariates(
     for name in problem.covariates:
         if name in grids:
             sources.append(_from_grid(str(grids[name]), name, support, context))
+        elif (found := transformed(name, context.state)) and found.source.name in grids:
+            sources.append(_from_grid(grids[found.source.name], found.source.name, support, context, found.way.forward))
         elif own_column is not None:
             sources.append(_from_column(own_column(name)))
         else:
@@ -199,11 +212,15 @@ def _from_column(values: Floats) -> Callable[[slice, Floats], Floats]:
 
 
 def _from_grid(
-    name: str, variable: str, support: kriging.Support | None, context: Context
+    name: str,
+    variable: str,
+    support: kriging.Support | None,
+    context: Context,
+    change: Callable[[Floats], Floats] = np.asarray,
 ) -> Callable[[slice, Floats], Floats]:
     """The grid's column of the variable's name, or else its first. An average takes the part that is not blank."""
     source = context.get(name, MapObject, "grids")
-    grid, values = source.grid, source.column(variable if variable in source.columns else None)
+    grid, values = source.grid, change(source.column(variable if variable in source.columns else None))
     if grid is None or len(grid.count) > context.state.dataset.dimensions:
         raise MultigeoError(f"'{name}' is not a grid with the samples' axes.", "Choose another.", "grids")
 

@@ -6,6 +6,7 @@ from .estimate import EstimateResult
 from .maps import ImportedGrid, MapObject
 from .model import StoredModel
 from .polygons import StoredPolygons
+from .ranking import Ranking
 from .subset import StoredSubset
 from .validation import Validation
 from .variograms import StoredVariograms
@@ -21,6 +22,7 @@ __all__ = [
     "JobObject",
     "MapObject",
     "NodeWeights",
+    "Ranking",
     "StoredModel",
     "StoredPolygons",
     "StoredSubset",
@@ -43,6 +45,7 @@ KINDS: dict[str, type[JobObject]] = {
         StoredModel,
         EstimateResult,
         Validation,
+        Ranking,
         NodeWeights,
     )
 }

@@ -1,5 +1,6 @@
 """Estimates and their variances: on a grid, at points, or over polygons."""
 
+import re
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Self
 
@@ -21,6 +22,21 @@ if TYPE_CHECKING:
 
 DEVIATION = "deviation"
 OUTSIDE = "outside"  # -1 below the user's bounds, 1 above them
+MEDIAN, _ABOVE = "median", "above "
+_QUANTILE = re.compile(r"q([0-9.e-]+)")
+
+
+def quantile_column(level: float) -> str:
+    return f"q{100 * level:02.6g}"
+
+
+def threshold_column(limit: float) -> str:
+    return f"{_ABOVE}{limit:.10g}"
+
+
+def is_a_value(column: str) -> bool:
+    """Whether a column is in the variable's own units."""
+    return column in ("estimate", MEDIAN) or bool(_QUANTILE.fullmatch(column))
 
 
 class Caption(msgspec.Struct, frozen=True):
@@ -44,6 +60,7 @@ class _About(msgspec.Struct):
     facts: dict[str, float] = {}
     over_polygons: bool = False
     numbering: str = ""
+    choices: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,10 +73,19 @@ class EstimateResult(MapObject):
     facts: dict[str, float] = field(default_factory=dict)
     polygons: tuple[Polygon, ...] = ()
     numbering: str = ""  # of the table, when the targets are its rows
+    choices: tuple[str, ...] = ()  # why an automatic map is as it is
 
     def save(self, box: Box) -> None:
         box.write_about(
-            _About(self.caption, tuple(self.columns), self.grid, self.facts, bool(self.polygons), self.numbering)
+            _About(
+                self.caption,
+                tuple(self.columns),
+                self.grid,
+                self.facts,
+                bool(self.polygons),
+                self.numbering,
+                self.choices,
+            )
         )
         box.write_array("samples", self.samples)
         if not isinstance(self.targets, Grid):
@@ -74,14 +100,24 @@ class EstimateResult(MapObject):
         targets = box.read_array("targets") if about.grid is None else about.grid
         polygons = StoredPolygons.load(box).polygons if about.over_polygons else ()
         columns = cls.load_columns(box, about.columns)
-        return cls(targets, columns, about.caption, box.read_array("samples"), about.facts, polygons, about.numbering)
+        return cls(
+            targets,
+            columns,
+            about.caption,
+            box.read_array("samples"),
+            about.facts,
+            polygons,
+            about.numbering,
+            about.choices,
+        )
 
     def column_titles(self) -> dict[str, str]:
-        titles = {"estimate": "Estimate", "variance": "Variance", DEVIATION: "Standard deviation"}
-        return titles | {name: name for name in self.columns if name not in (*titles, OUTSIDE)}
+        first = "Mean" if MEDIAN in self.columns else "Estimate"
+        titles = {"estimate": first, "variance": "Variance", DEVIATION: "Standard deviation"}
+        return titles | {name: _title(name) for name in self.columns if name not in (*titles, OUTSIDE)}
 
     def variants(self) -> dict[str | None, str]:
-        return {None: "Estimate and variance"} | self.column_titles()
+        return {None: f"{self.column_titles()['estimate']} and variance"} | self.column_titles()
 
     def column(self, name: str | None) -> Floats:
         return np.sqrt(self.columns["variance"]) if name == DEVIATION else super().column(name)
@@ -114,7 +150,9 @@ class EstimateResult(MapObject):
             "estimate": self.caption.label(""),
             "variance": self.caption.label("Variance of", True),
             DEVIATION: self.caption.label("Deviation of"),
-        }.get(name, name)
+        }.get(name, self.caption.label("") if is_a_value(name) else name)
+        if _is_probability(name):
+            return ColourScale("Probability", 0, 1, "magma")
         if name.endswith(("variance", DEVIATION)):
             # Exact zeros at the samples would squeeze the rest of the map into one colour.
             high = np.fmax.reduce(values, initial=0)
@@ -131,3 +169,15 @@ class EstimateResult(MapObject):
 
     def sample_points(self, state: "JobState") -> Floats:
         return self.samples
+
+
+def _is_probability(column: str) -> bool:
+    return column.startswith(_ABOVE) and not column.endswith(("estimate", "variance"))
+
+
+def _title(column: str) -> str:
+    if found := _QUANTILE.fullmatch(column):
+        return f"{float(found[1]):g}% quantile"
+    if _is_probability(column):
+        return f"Probability of exceeding {column.removeprefix(_ABOVE)}"
+    return "Median" if column == MEDIAN else column

@@ -29,6 +29,7 @@ _ARRAYS = ("rows", "points", "measured", "estimate", "variance")
 class _About(msgspec.Struct):
     caption: Caption
     numbering: str
+    has_scores: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +44,11 @@ class Validation(JobObject):
     measured: Floats
     estimate: Floats
     variance: Floats
+    scores: Floats | None = None  # the standardized errors before transforming back, where they should be normal
+
+    @property
+    def standardized(self) -> Floats:
+        return self.columns["standardized"]
 
     @cached_property
     def columns(self) -> dict[str, Floats]:
@@ -53,7 +59,7 @@ class Validation(JobObject):
             "estimate": self.estimate,
             "variance": self.variance,
             "error": error,
-            "standardized": standardized,
+            "standardized": standardized if self.scores is None else self.scores,
         }
 
     @property
@@ -68,14 +74,16 @@ class Validation(JobObject):
         return {"Samples": count} | error_statistics(self.measured, self.estimate, self.variance)
 
     def save(self, box: Box) -> None:
-        box.write_about(_About(self.caption, self.numbering))
-        for name in _ARRAYS:
+        box.write_about(_About(self.caption, self.numbering, self.scores is not None))
+        for name in _ARRAYS + ("scores",) * (self.scores is not None):
             box.write_array(name, getattr(self, name))
 
     @classmethod
     def load(cls, box: Box) -> Self:
         about = box.read_about(_About)
-        return cls(about.caption, about.numbering, *(box.read_array(name) for name in _ARRAYS))
+        return cls(
+            about.caption, about.numbering, *(box.read_array(name) for name in _ARRAYS + ("scores",) * about.has_scores)
+        )
 
     def table(self, state: "JobState") -> Table:
         values = (Column(name, self.columns[name]) for name in ("measured", "estimate", "variance"))
@@ -114,7 +122,8 @@ class Validation(JobObject):
         bars = Bars.of(edges, values, None if rows is None else rows[known], np.ones(len(values)))
         z = np.linspace(-4, 4, 161)
         expected = len(values) * (edges[1] - edges[0]) * np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
-        return Panel("", "Error / standard deviation", "Samples", (bars, Line(z, expected, label="Standard normal")))
+        label = "Error / standard deviation" + ", before transforming back" * (self.scores is not None)
+        return Panel("", label, "Samples", (bars, Line(z, expected, label="Standard normal")))
 
     def _map(self, rows: Ints | None) -> Panel:
         error = self.columns["error"]
@@ -128,7 +137,7 @@ class Validation(JobObject):
         nominal, ends = np.arange(5.0, 100, 5), np.array([0.0, 100.0])
         actual = 100 * coverage(self.columns["standardized"], nominal / 100)
         layers = Line(ends, ends, "dashed", "As the model claims"), Line(nominal, actual), Points(nominal, actual)
-        return Panel("", "Normal interval (%)", "Samples within it (%)", layers, equal_scale=True)
+        return Panel("", "Interval (%)", "Samples within it (%)", layers, equal_scale=True)
 
     def _suspects_figure(self) -> TableFigure:
         suspects = self.suspects

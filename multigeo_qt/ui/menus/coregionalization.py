@@ -56,7 +56,12 @@ class _ModelForm(Form):
             Choice({None: "Where it clearly helps", True: "Always", False: "Never"}),
             rare=rare,
         )
-        kinds = {None: "Linear (LMC)", "intrinsic": "Intrinsic: one shape", "own_ranges": "A range for each pair"}
+        kinds = {
+            None: "Linear (LMC)",
+            "likelihood": "Linear, refined by likelihood",
+            "intrinsic": "Intrinsic: one shape",
+            "own_ranges": "A range for each pair",
+        }
         self.add("_kind", "Kind of model", Choice(kinds), rare=rare)
 
     def fit_keys(self) -> dict[str, Any]:
@@ -146,7 +151,7 @@ class FitModelForm(_ModelForm):
         return [checked({"do": "fit_model", **self.values("name", "variograms"), **self.fit_keys()})]
 
     def take(self, settings: dict[str, Any]) -> None:
-        kind = next((key for key in ("intrinsic", "own_ranges") if settings.get(key)), None)
+        kind = next((key for key in ("likelihood", "intrinsic", "own_ranges") if settings.get(key)), None)
         super().take(settings | {"_structures": settings.get("structures") is not None, "_kind": kind})
 
 

@@ -30,6 +30,10 @@ class EstimateForm(EstimatorForm):
         self._add_quantity()
         self.add_method()
         self._add_targets()
+        tip = "Each adds a map of the probability of exceeding it, taking the error as normal."
+        self.add("thresholds", "Thresholds", Numbers(placeholder="none"), tip=tip, rare=True)
+        tip = "Probabilities, such as 0.05 0.95. Each adds a map."
+        self.add("quantiles", "Quantiles", Numbers(placeholder="the usual"), tip=tip, rare=True)
         tip = "Estimates beyond the bounds are counted and marked on the map."
         self.add("lowest", "Lowest bound", Number(placeholder="none"), tip=tip, rare=True)
         self.add("highest", "Highest bound", Number(placeholder="none"), tip=tip, rare=True)
@@ -50,6 +54,7 @@ class EstimateForm(EstimatorForm):
             }
         elif what == "combination" and "combination" not in keys:
             raise MultigeoError("No coefficient is given.", "Type one for each variable of the sum.", "combination")
+        keys["quantiles"] = keys.get("quantiles") or None
         if self._where("pixels"):
             keys["block"] = self.value("_on").step
         if not keys.get("block"):
@@ -93,6 +98,10 @@ class EstimateForm(EstimatorForm):
         if asked or settings.get("components") is not None or settings.get("with_mean") is False:
             settings["_what"] = asked[0] if asked else "components"
         super().take(settings)
+
+    def can_come_back(self) -> bool:
+        is_plain = "_where" not in self.fields or (self._is("variable") and self._where("grid", "points", "samples"))
+        return is_plain and super().can_come_back()
 
     def _add_quantity(self) -> None:
         self.add("_what", "Estimate", Choice(self._quantities, lambda: self.first_quantity))

@@ -1,5 +1,6 @@
 """The choice of an estimator, which ESTIMATE and CROSS-VALIDATION share."""
 
+from collections.abc import Callable
 from typing import Any
 
 import msgspec
@@ -7,6 +8,7 @@ import numpy as np
 
 from ...core.errors import MultigeoError
 from ...core.model import Model
+from ...job.estimating.transformed import can_be_undone
 from ...job.objects import StoredModel
 from ...job.parsing import to_table
 from ...steps.estimation import WithEstimator
@@ -32,7 +34,7 @@ class _NumberOrColumn(OptionalText):
 class EstimatorForm(Form):
     needs = StoredModel, "Fit a model first (COREGIONALIZATION menu)."
 
-    def add_variables(self) -> None:
+    def add_variables(self, with_uses: bool = True) -> None:
         self.add_object("model", "Model", StoredModel)
         first = variable_in_hand(self.state, self.subject)
         self.add(
@@ -40,9 +42,10 @@ class EstimatorForm(Form):
             "Secondaries",
             Choice(self._uses),
             tip="Where the secondary variables' values are taken.",
-            when=lambda: len(self.variables()) > 1,
+            when=lambda: with_uses and len(self.variables()) > 1,
         )
         self.add("target", "Variable", Choice(self._targets, lambda: first))
+        self.add("back_transform", "", Flag("Back in the measured units", True), when=self.can_come_back)
         others = Ticks(self._others, lambda: [name for name in self._others() if name in self.modelled()], 4)
         self.add(
             "secondary",
@@ -55,6 +58,21 @@ class EstimatorForm(Form):
         tip = "With the primary variable. Empty takes it from the samples."
         correlations = PerVariable(self.secondaries, lambda _: Number(placeholder="from the data"))
         self.add("correlation", "Correlations", correlations, tip=tip, wide=True, when=self._is_markov)
+
+    def add_known_at_targets(self, when: Callable[[], bool], rare: bool = False) -> None:
+        tip = "These stay at a left-out site. Tick none for a map on a grid."
+        self.add(
+            "known_at_targets",
+            "Measured at the targets too",
+            Ticks(self.secondaries, most_rows=4),
+            tip=tip,
+            wide=True,
+            rare=rare,
+            when=when,
+        )
+
+    def can_come_back(self) -> bool:
+        return can_be_undone(self.value("target"), self.state)
 
     def add_method(self) -> None:
         self.add("method", "Method", Choice(self._methods))

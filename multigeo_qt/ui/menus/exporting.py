@@ -14,7 +14,7 @@ from ...job.files import safe_file_name
 from ...job.objects import JobObject, MapObject
 from ...job.parsing import checked
 from ..controller import Controller
-from ..forms.fields import Choice, FilePath, Number
+from ..forms.fields import Choice, FilePath, Number, OptionalText
 from ..forms.form import Form
 from ..widgets import one_line
 
@@ -188,6 +188,19 @@ class ExportTableForm(_ExportForm):
     def build(self) -> None:
         self.add_source()
         self.add_file()
+
+
+class ReportForm(Form):
+    title = "Write a report"
+    intro = "The data, models, validations and maps, with the methods used: a PDF, and an HTML page in one file."
+    manual = "file"
+    run_label = "Write"
+    makes = "report"
+
+    def build(self) -> None:
+        self.add("title", "Title", OptionalText(lambda: self.state.folder.name))
+        tip = "Without an extension, both are written."
+        self.add("file", "File", FilePath(lambda: self.state.folder, lambda: "EXPORTS/report", "save"), tip=tip)
 
 
 class ExportJobForm(Form):

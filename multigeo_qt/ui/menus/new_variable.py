@@ -1,5 +1,7 @@
 """NEW VARIABLE: columns computed from the others, from grids and from the sampling pattern."""
 
+from typing import Any
+
 import numpy as np
 
 from ...core.formula import quoted
@@ -16,6 +18,7 @@ MOST_CATEGORIES = 200
 _TRANSFORMS = {
     "log": "Natural logarithm",
     "log10": "Logarithm, base 10",
+    "box_cox": "Box-Cox",
     "standardize": "Standardize",
     "normal_scores": "Normal scores",
     "clr": "Centred log-ratios",
@@ -121,8 +124,22 @@ class TransformForm(_VariableForm):
         first = [variable_in_hand(self.state, self.subject)]
         self.add("variables", "Variables", Ticks(self.variables, lambda: first), wide=True)
         self.add("kind", "Transform", Choice(_TRANSFORMS))
+        self.add("power", "Power", Number(placeholder="the likeliest"), when=lambda: self.value("kind") == "box_cox")
+        tip = "Added first, so that zeros have a logarithm."
+        self.add(
+            "shift",
+            "Shift",
+            Number(placeholder="0"),
+            tip=tip,
+            when=lambda: self.value("kind") in ("log", "log10", "box_cox"),
+        )
         self.add_subset()
         self.add_weights(lambda: self.value("kind") in ("standardize", "normal_scores"))
+
+    def take(self, settings: dict[str, Any]) -> None:
+        if isinstance(powers := settings.get("power"), dict):
+            settings = settings | {"power": next(iter(powers.values())) if len(powers) == 1 else None}
+        super().take(settings)
 
 
 class DeclusterForm(_VariableForm):

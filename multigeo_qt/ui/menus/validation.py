@@ -42,6 +42,7 @@ class CrossValidateForm(EstimatorForm):
         options = Choice({"value": "That value only", "sample": "The whole sample"})
         self.add("leave_out", "Leave out", options, when=lambda: bool(self.secondaries()) and not self.value("_use"))
         self.add_note(self._meaning)
+        self.add_known_at_targets(lambda: self.values("leave_out").get("leave_out") == "sample", rare=True)
         self.add("seed", "Random seed", Number(placeholder="0", whole=True), rare=True, when=lambda: self._is("folds"))
         self.add_name(lambda: f"{one_line(self.value('target') or '')} {self.method_word()} check")
         self.take_over_estimator()

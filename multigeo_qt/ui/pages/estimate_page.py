@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPlainTextEdit, QVBoxLayout, QWidget
 from shiboken6 import isValid
 
 from ...core.errors import MultigeoError
@@ -10,7 +10,7 @@ from ...core.tiles import Progress
 from ...figures import Figure, PanelFigure
 from ...formats.table import Table
 from ...job.examples import unused_name
-from ...job.objects import JobObject, NodeWeights
+from ...job.objects import EstimateResult, JobObject, NodeWeights
 from ...plots.selecting_canvas import SelectingCanvas
 from ...plots.style import number_text
 from ...steps import KrigingWeights
@@ -36,6 +36,11 @@ class EstimatePage(ResultPage):
         layout.addWidget(self.weights)
         self._box.hide()
         self.column.insertWidget(self.column.count() - 1, self._box)
+        self.choices = QPlainTextEdit(readOnly=True)
+        self.choices.setAccessibleName("The choices behind this map")
+        self.choices.setFixedHeight(9 * self.fontMetrics().lineSpacing() + 10)
+        self.choices.hide()
+        self.column.insertWidget(self.column.count() - 1, self.choices)
         self.figure_view.canvas_made.connect(self._connect)
 
     def show_content(self, item: JobObject, content: Figure | Table | str) -> None:
@@ -44,6 +49,9 @@ class EstimatePage(ResultPage):
         grid, level = item.grid, max(self.level.value(), 1) - 1
         self._height = (grid.origin[2] + level * grid.step[2],) if grid and len(grid.count) == 3 else ()
         self._box.hide()
+        sentences = item.choices if isinstance(item, EstimateResult) and self._plain else ()
+        self.choices.setPlainText("\n".join(f"•  {sentence}" for sentence in sentences))
+        self.choices.setVisible(bool(sentences))
 
     def _connect(self, canvas: SelectingCanvas) -> None:
         canvas.clicked.connect(self._clicked)

@@ -30,6 +30,7 @@ _FITS = {
     "sills": "The unlocked sills.",
     "ranges": "The unlocked ranges and anisotropy too.",
     "structures": "The number and types of structures too. Those with a lock stay.",
+    "likelihood": "The unlocked sills and ranges, by restricted maximum likelihood on the samples themselves.",
 }
 NUMBERS_PAUSE_MS = 60  # during a drag the table follows at this pace, so that the curves stay fluid
 
@@ -80,7 +81,7 @@ class ModelPage(ResultPage):
             return
         self._stored = item
         for each in (self.refit, *self.fit_buttons.values()):
-            each.setEnabled(item.fitter is not None)
+            each.setEnabled(item.fitter is not None or each is self.fit_buttons["likelihood"])
         sills = (Handle("sill", k, (j, i)) for k, locks in enumerate(item.locks) for i, j in locks.sills)
         ranges = (
             Handle("range", k, pair)
@@ -118,7 +119,10 @@ class ModelPage(ResultPage):
         column.setContentsMargins(4, 0, 6, 0)
         column.addWidget(self.side, 1)
         column.addWidget(self.refit)
-        column.addLayout(row(label("Fit", wrap=False), *self.fit_buttons.values()))
+        *by_squares, by_likelihood = self.fit_buttons.values()
+        by_likelihood.setText("Refine by likelihood")
+        column.addLayout(row(label("Fit", wrap=False), *by_squares))
+        column.addWidget(by_likelihood)
         splitter = QSplitter(childrenCollapsible=True)
         self._stack.insertWidget(0, splitter)
         splitter.addWidget(self.figure_view)

@@ -17,6 +17,7 @@ from ...steps.views import ViewStep
 from ..controller import Controller
 from ..forms.fields import Choice
 from ..forms.form import Form
+from ..menus.choosing import AutoEstimateForm
 from ..menus.coregionalization import FitModelForm, VariogramsForm
 from ..menus.estimation import EstimateForm
 from ..menus.exporting import ExportFigureForm, ExportGridForm, ExportTableForm
@@ -32,7 +33,7 @@ from .table_view import TableView
 
 # By kind of object. The last of each is the most natural next step.
 _NEXT: dict[str, dict[str, type[Form]]] = {
-    "table": {"Histogram": HistogramForm, "Variograms →": VariogramsForm},
+    "table": {"Histogram": HistogramForm, "Automatic map": AutoEstimateForm, "Variograms →": VariogramsForm},
     "variable": {"Variograms →": VariogramsForm},
     "subset": {"Histogram": HistogramForm, "Variograms →": VariogramsForm},
     "polygons": {"Switch side": KeepSideForm, "Select samples →": SelectByPolygonsForm},

@@ -19,6 +19,7 @@ from .estimate_page import EstimatePage
 from .model_page import ModelPage
 from .pca_page import PcaPage
 from .preview_page import PreviewPage
+from .ranking_page import RankingPage
 from .result_page import ResultPage
 from .validation_page import ValidationPage
 
@@ -27,6 +28,7 @@ _PAGES: dict[str, type[ResultPage]] = {
     StoredModel.kind: ModelPage,
     "estimate": EstimatePage,
     "validation": ValidationPage,
+    "ranking": RankingPage,
 }
 
 

@@ -1,0 +1,85 @@
+"""Choosing the secondary variables: a few by correlation, then the smallest set that cross-validates well."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ... import steps
+from ...core.errors import MultigeoError, listed
+from ...core.sites import search_tree
+from ...core.statistics import correlation
+from ...formats.table import Column
+from ..actions.modelling import describe
+from ..objects import Ranking
+from ..objects.ranking import ERROR
+from .plan import Plan
+
+MOST_MODELLED = 4
+VALUES_FOR_EACH = 12  # of the primary variable, for each secondary one in the model
+CLEAR = 2.5  # standard errors of a correlation
+
+
+def with_secondaries(plan: Plan) -> Plan:
+    setting = plan.setting
+    candidates = [column for column in setting.candidates if column.name not in plan.used]
+    if not candidates:
+        return plan.saying("Secondary variables: there is no candidate left, so this is plain kriging.")
+    promise = {column: _promise(plan, column) for column in candidates}
+    room = min(MOST_MODELLED, max(int(setting.measured.sum()) // VALUES_FOR_EACH, 1))
+    chosen = sorted((column for column in candidates if promise[column]), key=lambda each: -promise[each])[:room]
+    if not chosen:
+        return plan.saying(
+            f"Secondary variables: none. Cokriging gains nothing, since no candidate is correlated with "
+            f"{setting.target.name} beyond chance."
+        )
+    try:
+        wide = _modelled(plan, chosen)
+        name, estimator = setting.name_for("variables"), wide.estimator()
+        ranked = wide.chain.then(steps.RankVariables(name=name, known_at_targets=wide.known, **estimator))
+    except MultigeoError as error:
+        return plan.saying(f"Secondary variables: none, since they could not be modelled. {error.cause}")
+    ranking = ranked.state.get(name, Ranking)
+    about, errors = ranking.about, ranking.numbers[:, ranking.about.statistics.index(ERROR)]
+    secondary = tuple(wide.secondary[n - 1] for n in about.trials[about.recommended].secondary)
+    alone = next(error for trial, error in zip(about.trials, errors, strict=True) if not trial.secondary)
+    gain = 1 - errors[about.recommended] / min(alone, plan.checked().statistics[ERROR])
+    known = [column.name for column in chosen if setting.is_sampled_at_targets(column)]
+    how = f"with {listed(known)} measured at the targets" if known else "with nothing measured at the targets"
+    tried = listed([column.name for column in chosen])
+    if not secondary or gain < 0.01:
+        return plan.saying(
+            f"Secondary variables: none. Cokriging with {tried} gains nothing in cross-validation, {how}."
+        )
+    return replace(wide, modelled=replace(ranked, notices=wide.chain.notices), secondary=secondary).saying(
+        f"Secondary variables: {listed(secondary)}, the smallest set of {tried} within noise of the best. It cuts the "
+        f"cross-validation error by {gain:.0%}, {how}. Their joint model is {describe(wide.model)}."
+    )
+
+
+def _modelled(plan: Plan, columns: list[Column]) -> Plan:
+    for column in columns:
+        plan, name = plan.symmetric(column)
+        known = (name,) * plan.setting.is_sampled_at_targets(column)
+        plan = replace(plan, secondary=(*plan.secondary, name), known=(*plan.known, *known))
+    # The secondary variables may vary at scales of their own.
+    first = plan.types[:1] or ("exponential",)
+    return max((plan.fitted(types=first), plan.fitted(types=2 * first)), key=Plan.merit)
+
+
+def _promise(plan: Plan, column: Column) -> float:
+    """Its rank correlation with the nearest primary values; less if it is measured nowhere else. 0 for chance."""
+    from scipy.stats import rankdata
+
+    setting = plan.setting
+    rows, own = np.flatnonzero(setting.members & column.known), np.flatnonzero(setting.measured)
+    own = own[:: len(own) // 5000 + 1]
+    if (shared := column.known[own]).sum() >= 20:
+        own = nearest = own[shared]
+    else:
+        nearest = rows[search_tree(setting.points[rows]).query(setting.points[own])[1]]
+    strength = abs(correlation(rankdata(setting.target.values[own]), rankdata(column.values[nearest])))
+    if not strength * math.sqrt(len(own)) > CLEAR:
+        return 0.0
+    adds_sites = (~setting.measured[rows]).sum() > 0.05 * setting.measured.sum()
+    return strength * (1 if setting.is_sampled_at_targets(column) else 0.7 if adds_sites else 0.2)

@@ -1,0 +1,151 @@
+"""The forms that choose: the automatic map, the ranking of variables, and the sweep of models."""
+
+from typing import Any
+
+import numpy as np
+
+from ... import steps
+from ...core.errors import MultigeoError
+from ...core.grid import Grid, propose_grid
+from ...core.shapes import SHAPE_TYPES, Shape
+from ...job.actions.modelling import describe_shape
+from ...job.actions.ranking import METHODS
+from ...job.objects import DerivedVariable, StoredPolygons
+from ...job.parsing import checked
+from ..forms.defaults import measured_variables, variable_in_hand
+from ..forms.fields import Choice, FilePath, Flag, Numbers, Ticks
+from ..forms.form import Form
+from ..forms.grid_field import GridField
+from ..widgets import one_line
+from .estimator import EstimatorForm
+
+
+class AutoEstimateForm(Form):
+    title = "Automatic map"
+    intro = "The program chooses the transform, the model, the secondary variables and the neighbourhood, and says why."
+    manual = "automatic"
+    run_label = "Make the map"
+    makes = "auto_estimate"
+    closes = True
+
+    def build(self) -> None:
+        first, dataset = variable_in_hand(self.state, self.subject), self.state.dataset
+        if first in self.state.names(DerivedVariable):
+            first = self.state.records[first].made_by.get("variables", [first])[0]
+        usual = [each.name for each in measured_variables(dataset) if not self._is_transform(each.name)]
+        self.add("target", "Variable", Choice(self.variables, lambda: first))
+        tip = "Each adds a map of the probability of exceeding it."
+        self.add("thresholds", "Thresholds", Numbers(placeholder="none"), tip=tip)
+        others = Ticks(
+            lambda: [name for name in self.variables() if name and name != self.value("target")], lambda: usual, 6
+        )
+        self.add("secondary", "Candidates to help it", others, wide=True, when=lambda: len(self.variables()) > 1)
+        self.add_subset()
+        self.add("_where", "Estimate on", Choice({"grid": "Grid nodes", "points": "Points from a file"}))
+        points = FilePath(lambda: self.controller.preferences.data_folder)
+        self.add(
+            "_file",
+            "File",
+            points,
+            tip="Its columns are named as in the job's table.",
+            when=lambda: not self._on_grid(),
+        )
+        self.add("hull", "", Flag("Only inside the samples' convex hull"), when=self._on_grid)
+        within = Choice(lambda: {None: "No polygons"} | self.named(StoredPolygons))
+        self.add("within", "Mask by", within, when=lambda: bool(self.state.names(StoredPolygons)))
+        self.add("_on", "", GridField(lambda: propose_grid(dataset.outline)), rare=True, when=self._on_grid)
+        self.add_name(lambda: f"{one_line(self.value('target') or '')} automatic")
+
+    def steps(self) -> list[steps.Step]:
+        if not self._on_grid() and not self.value("_file"):
+            raise MultigeoError("No file is chosen.", "Browse to one.", "file")
+        on: dict[str, Any] = {"points": self.value("_file")}
+        if self._on_grid():
+            grid: Grid = self.value("_on")
+            on = {"grid": {"origin": grid.origin, "step": grid.step, "count": grid.count}}
+        keys = self.values()
+        return [checked({"do": self.makes, **keys, "on": on, "grids": self._grids(keys.get("secondary", ())) or None})]
+
+    def take(self, settings: dict[str, Any]) -> None:
+        on = settings.get("on")
+        if isinstance(on, steps.Targets):
+            settings = settings | {"_where": "points" if on.points else "grid", "_file": on.points}
+            settings |= {"_on": Grid(on.grid.origin, on.grid.step, on.grid.count)} if on.grid else {}
+        super().take(settings)
+
+    def _on_grid(self) -> bool:
+        return bool(self.value("_where") == "grid")
+
+    def _is_transform(self, name: str) -> bool:
+        return name in self.state.records and self.state.records[name].made_by["do"] not in ("extract", "new_variable")
+
+    def _grids(self, candidates: tuple[str, ...]) -> dict[str, str]:
+        """A variable taken from a grid is known wherever that grid is."""
+        origins = {name: self.state.records[name].made_by for name in candidates if name in self.state.records}
+        return {
+            name: made_by["grid"]
+            for name, made_by in origins.items()
+            if made_by["do"] == "extract" and made_by["grid"] in self.state.records and "column" not in made_by
+        }
+
+
+class _RankingForm(EstimatorForm):
+    manual = "automatic"
+
+    def build(self) -> None:
+        self.add_variables(with_uses=False)
+        self.add_known_at_targets(lambda: bool(self.secondaries()))
+        self.add_trials()
+        self.add_method()
+        self.add_name(self.suggested_name)
+
+    def add_trials(self) -> None:
+        pass
+
+    def suggested_name(self) -> str:
+        return f"{one_line(self.value('target') or '')} variables"
+
+    def steps(self) -> list[steps.Step]:
+        return [checked({"do": self.makes, **self.estimator()})]
+
+
+class RankVariablesForm(_RankingForm):
+    title = "Which variables help?"
+    intro = "Every set of the ticked secondary variables is cross-validated against plain kriging."
+    run_label = "Rank the sets"
+    makes = "rank_variables"
+
+
+class CompareModelsForm(_RankingForm):
+    title = "Which model?"
+    intro = "Every combination of these types, ranges, sills and methods is cross-validated."
+    run_label = "Compare"
+    makes = "compare_models"
+
+    def add_trials(self) -> None:
+        self.add("methods", "Methods", Ticks(self._method_names, lambda: list(METHODS), 4), wide=True)
+        self.add("structure", "Vary", Choice(self._structures, lambda: len(self._structures()) - 1))
+        kinds = [name for name in SHAPE_TYPES if name not in ("nugget", "spline")]
+        self.add("types", "Types", Ticks(lambda: kinds, lambda: ["spherical", "exponential"], 4), wide=True)
+        self.add("ranges", "Ranges", Numbers(self._ranges, "the model's"), tip="Values of a, the range parameter.")
+        tip = "Of the variable in that structure. Without any, the sills are fitted to each type and range."
+        self.add("sills", "Sills", Numbers(placeholder="fitted"), tip=tip)
+
+    def suggested_name(self) -> str:
+        return f"{one_line(self.value('target') or '')} models"
+
+    def _method_names(self) -> dict[str, str]:
+        known = bool(self.secondaries() and self.value("known_at_targets"))
+        usable = {"kriging": True, "cokriging": bool(self.secondaries())}
+        return {key: text for key, text in METHODS.items() if usable.get(key, known)}
+
+    def _shapes(self) -> tuple[Shape, ...]:
+        model = self.chosen_model()
+        return model.shapes if model else ()
+
+    def _structures(self) -> dict[int, str]:
+        return {k: f"{k}: {describe_shape(shape)}" for k, shape in enumerate(self._shapes())}
+
+    def _ranges(self) -> str:
+        reach = self._shapes()[self.value("structure")].practical_range if self._shapes() else 0
+        return "  ".join(f"{float(f'{each:.2g}'):g}" for each in reach * np.array([0.25, 0.5, 1, 2]) if each)
