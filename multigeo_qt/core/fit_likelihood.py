@@ -36,7 +36,7 @@ def fit_by_likelihood(
         search = _Search(start, parts, likelihood, progress)
         point = min(search.starts(), key=lambda each: search.cost(each)[0])
         for _ in range(5 if np.isfinite(search.held).any() else 1):
-            options = {"maxiter": MOST_STEPS, "ftol": 2e-7, "maxcor": 30}
+            options = {"maxiter": MOST_STEPS, "ftol": 1e-6, "maxcor": 30}
             point = minimize(search.cost, point, jac=True, method="L-BFGS-B", bounds=search.bounds, options=options).x  # type: ignore[call-overload]
             search.multipliers += _PULL * search.strain(point)
         found = search.model(point)
@@ -107,14 +107,17 @@ class _Search:
         self.bounds += [(-30.0, 30.0)] * (len(parts) * int(self._lower.sum()))
 
     def starts(self) -> list[Floats]:
-        """The model as it is, and with equal sills at spread ranges. Neither has a zero sill, which could not grow."""
+        """The model as it is, with equal sills, at spread ranges, and turned. None has a zero sill, which could not grow."""
         shapes, equal = self._start.shapes, self._total / len(self._parts)
         spatial = [k for k, shape in enumerate(shapes) if not shape.is_nugget]
         spatial.sort(key=lambda k: shapes[k].practical_range)
         spread = np.geomspace(2 * self._spacing, 0.8 * self._extent, 2 * len(spatial) + 1)[1::2].tolist()
         factors = {k: reach / shapes[k].practical_range for k, reach in zip(spatial, spread, strict=True)}
         own = 0.85 * self._start.sills / self._units + 0.15 * equal
-        return [self._point(own, {}), self._point(0 * own + equal, {}), self._point(0 * own + equal, factors)]
+        points = [self._point(own, {}), self._point(0 * own + equal, {}), self._point(0 * own + equal, factors)]
+        turns = np.zeros(len(points[0]))
+        turns[: len(self._moves)] = [(name == "angle") * 45 / _DEGREES for _, name in self._moves]
+        return [point + n * turns for n in range(4 if turns.any() else 1) for point in points]
 
     def cost(self, point: Floats) -> tuple[float, Floats]:
         self._trials += 1

@@ -17,7 +17,7 @@ from .sites import Sites, distances, search_tree
 from .tiles import pulse
 
 EXACT_SITES, EXACT_VALUES = 400, 1200
-MOST_BLOCKS = 48
+MOST_BLOCKS = 36
 _NUDGE = 1e-6
 
 
@@ -81,7 +81,7 @@ class Likelihood:
     def _blocks(self) -> Iterator[tuple[int, Ints]]:
         """A block given earlier sites is the two together, less those sites alone."""
         known, rng = np.isfinite(self._values), np.random.default_rng(0)
-        size = int(np.clip(220 // known.shape[1], 8, 50))
+        size = int(np.clip(130 // known.shape[1], 10, 50))
         # Sites of sparse variables come first, and get most of the blocks.
         scarce = known[:, known.mean(axis=0) < 0.3].any(axis=1)
         blocks, chosen = list[Ints](), list[int]()

@@ -11,9 +11,6 @@ from .arrays import Floats
 from .tiles import pulse
 
 POWERS = np.linspace(0, 1, 21)
-# The standard normal on a regular grid: unlike Gauss-Hermite nodes, it copes with the corners of a normal-score table.
-_NODES = np.linspace(-8, 8, 161)
-_WEIGHTS = np.exp(-(_NODES**2) / 2) / np.exp(-(_NODES**2) / 2).sum()
 
 
 class Transformation:
@@ -37,14 +34,16 @@ class Transformation:
     def moments(self, estimate: Floats, variance: Floats) -> tuple[Floats, Floats]:
         return estimate, variance
 
-    def _by_quadrature(self, estimate: Floats, variance: Floats) -> tuple[Floats, Floats]:
-        mean, spread = np.empty(len(estimate)), np.empty(len(estimate))
-        for start in range(0, len(estimate), 2048):
+    def _by_quadrature(self, estimate: Floats, variance: Floats, nodes: Floats) -> tuple[Floats, Floats]:
+        """On a regular grid of the standard normal, which unlike Gauss-Hermite nodes copes with corners."""
+        mean, spread, weights = np.empty(len(estimate)), np.empty(len(estimate)), np.exp(-(nodes**2) / 2)
+        weights /= weights.sum()
+        for start in range(0, len(estimate), 512):
             pulse()
-            at = slice(start, start + 2048)
-            outcomes = self.outcome(estimate[at, None] + np.sqrt(variance[at, None]) * _NODES)
-            mean[at] = outcomes @ _WEIGHTS
-            spread[at] = (outcomes - mean[at, None]) ** 2 @ _WEIGHTS
+            at = slice(start, start + 512)
+            outcomes = self.outcome(estimate[at, None] + np.sqrt(variance[at, None]) * nodes)
+            mean[at] = outcomes @ weights
+            spread[at] = (outcomes - mean[at, None]) ** 2 @ weights
         return mean, np.where(variance == 0, 0, spread)
 
 
@@ -76,7 +75,7 @@ class BoxCox(Transformation):
 
     def moments(self, estimate: Floats, variance: Floats) -> tuple[Floats, Floats]:
         if self.power or self.floor > -self.shift:
-            return self._by_quadrature(estimate, variance)
+            return self._by_quadrature(estimate, variance, np.linspace(-8, 8, 129))
         variance = np.minimum(variance * self.unit**2, 100)
         mean = np.exp(np.minimum(estimate * self.unit + variance / 2, 300))
         return mean - self.shift, mean**2 * np.expm1(variance)
@@ -112,7 +111,7 @@ class NormalScores(Transformation):
         return float(np.interp(threshold, self._repeated, self._ends, left=-math.inf))
 
     def moments(self, estimate: Floats, variance: Floats) -> tuple[Floats, Floats]:
-        return self._by_quadrature(estimate, variance)
+        return self._by_quadrature(estimate, variance, np.linspace(-4.5, 4.5, 601))
 
 
 def quantile(way: Transformation, estimate: Floats, variance: Floats, probability: float) -> Floats:

@@ -118,7 +118,7 @@ def test_a_sweep_tries_every_combination_and_any_can_be_adopted(modelled):
     ],
 )
 def test_the_automatic_map_on_simulated_fields(tmp_path, kind, words):
-    measured, wanted = fields.survey(kind, 100)
+    measured, wanted = fields.survey(kind, 102)
     job, report = fields.mapped(tmp_path, measured, wanted, ["helper"] * (kind == "covariate"))
     error, covered = fields.scores(job.table("map"), wanted.V)
     assert words in " ".join(report.notices)

@@ -1,5 +1,6 @@
 """The choices made so far, with the objects that carry them out."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,7 +11,8 @@ from ... import steps
 from ...core.arrays import Floats
 from ...core.fit_likelihood import parameter_count
 from ...core.model import Model
-from ...core.skew import best_power
+from ...core.skew import BoxCox, best_power
+from ...core.statistics import correlation
 from ...formats.table import Column
 from ..chain import Chain
 from ..estimating.likelihood import likelihood_of
@@ -19,6 +21,7 @@ from ..objects import StoredModel, Validation
 from .setting import Setting
 
 QUICK_ALL_DATA = 1500
+FEWEST_SHARED = 20
 _PREFIXES = {"log": "ln", "box_cox": "bc", "normal_scores": "ns"}
 
 
@@ -68,11 +71,20 @@ class Plan:
             return self, name
         return replace(self, base=self.base.then(msgspec.structs.replace(step, names=(name,)))), name
 
-    def symmetric(self, column: Column, may_take_root: bool = True, may_take_log: bool = True) -> tuple["Plan", str]:
-        """A candidate as it is, or its square root or logarithm if that is more like a normal sample."""
-        values = column.values[self.setting.members & column.known]
-        power = best_power(values, [1, 0.5, 0][: 2 + may_take_log]) if may_take_root and values.min() >= 0 else 1
-        if power == 1 or values.std() < 0.1 * values.mean():
+    def linearizing(self, column: Column, least: float = math.inf) -> tuple["Plan", str]:
+        """A candidate as it is, or its root or logarithm: whichever follows the primary variable most nearly in a line.
+
+        `least` is its lowest value at the targets.
+        """
+        values, primary = np.where(self.setting.members, column.values, np.nan), self.values(self.primary)
+        least = min(least, np.nanmin(values))
+        powers = [1.0, 0.5, 0.0][: 1 + int(least >= 0) + int(least > 0)]
+        power = best_power(values, powers)
+        if np.isfinite(values + primary).sum() >= FEWEST_SHARED:
+            forms = {each: values if each == 1 else BoxCox(each).forward(values) for each in powers}
+            # Where the correlations hardly differ, the most normal form wins.
+            power = max(powers, key=lambda each: abs(correlation(primary, forms[each])) + 0.01 * (each == power))
+        if power == 1 or np.nanstd(values) < 0.1 * np.nanmean(values):
             return self, column.name
         return self.transforming(column, **({"kind": "box_cox", "power": power} if power else {"kind": "log"}))
 

@@ -1,4 +1,4 @@
-"""Choosing the secondary variables: a few by correlation, then the smallest set that cross-validates well."""
+"""Choosing the secondary variables: a few by correlation, then the set that cross-validates best."""
 
 import math
 from dataclasses import replace
@@ -13,7 +13,7 @@ from ...formats.table import Column
 from ..actions.modelling import describe
 from ..objects import Ranking
 from ..objects.ranking import ERROR
-from .plan import Plan
+from .plan import FEWEST_SHARED, Plan
 
 MOST_MODELLED = 4
 VALUES_FOR_EACH = 12  # of the primary variable, for each secondary one in the model
@@ -25,6 +25,11 @@ def with_secondaries(plan: Plan) -> Plan:
     candidates = [column for column in setting.candidates if column.name not in plan.used]
     if not candidates:
         return plan.saying("Secondary variables: there is no candidate left, so this is plain kriging.")
+    if not any(_adds_sites(plan, column) for column in candidates):
+        return plan.saying(
+            f"Secondary variables: none. Cokriging gains next to nothing, since no candidate is measured at the targets "
+            f"or at sites without {setting.target.name}."
+        )
     promise = {column: _promise(plan, column) for column in candidates}
     room = min(MOST_MODELLED, max(int(setting.measured.sum()) // VALUES_FOR_EACH, 1))
     chosen = sorted((column for column in candidates if promise[column]), key=lambda each: -promise[each])[:room]
@@ -41,30 +46,31 @@ def with_secondaries(plan: Plan) -> Plan:
         return plan.saying(f"Secondary variables: none, since they could not be modelled. {error.cause}")
     ranking = ranked.state.get(name, Ranking)
     about, errors = ranking.about, ranking.numbers[:, ranking.about.statistics.index(ERROR)]
-    secondary = tuple(wide.secondary[n - 1] for n in about.trials[about.recommended].secondary)
+    # They are measured already, so a larger set costs nothing: once cokriging helps at all, the best set is taken.
+    secondary = tuple(wide.secondary[n - 1] for n in about.trials[0].secondary)
     alone = next(error for trial, error in zip(about.trials, errors, strict=True) if not trial.secondary)
-    gain = 1 - errors[about.recommended] / min(alone, plan.checked().statistics[ERROR])
-    known = [column.name for column in chosen if setting.is_sampled_at_targets(column)]
+    gain = 1 - errors[0] / min(alone, plan.checked().statistics[ERROR])
+    known = [column.name for column in chosen if column in setting.sampled_at_targets]
     how = f"with {listed(known)} measured at the targets" if known else "with nothing measured at the targets"
     tried = listed([column.name for column in chosen])
-    if not secondary or gain < 0.01:
+    if not about.trials[about.recommended].secondary or gain < 0.01:
         return plan.saying(
             f"Secondary variables: none. Cokriging with {tried} gains nothing in cross-validation, {how}."
         )
     return replace(wide, modelled=replace(ranked, notices=wide.chain.notices), secondary=secondary).saying(
-        f"Secondary variables: {listed(secondary)}, the smallest set of {tried} within noise of the best. It cuts the "
+        f"Secondary variables: {listed(secondary)}, the set among {tried} that validates best. It cuts the "
         f"cross-validation error by {gain:.0%}, {how}. Their joint model is {describe(wide.model)}."
     )
 
 
 def _modelled(plan: Plan, columns: list[Column]) -> Plan:
     for column in columns:
-        plan, name = plan.symmetric(column)
-        known = (name,) * plan.setting.is_sampled_at_targets(column)
+        plan, name = plan.linearizing(column)
+        known = (name,) * (column in plan.setting.sampled_at_targets)
         plan = replace(plan, secondary=(*plan.secondary, name), known=(*plan.known, *known))
     # The secondary variables may vary at scales of their own.
     first = plan.types[:1] or ("exponential",)
-    return max((plan.fitted(types=first), plan.fitted(types=2 * first)), key=Plan.merit)
+    return max((plan.fitted(types=first), plan.fitted(types=("exponential",) * 2)), key=Plan.merit)
 
 
 def _promise(plan: Plan, column: Column) -> float:
@@ -74,12 +80,17 @@ def _promise(plan: Plan, column: Column) -> float:
     setting = plan.setting
     rows, own = np.flatnonzero(setting.members & column.known), np.flatnonzero(setting.measured)
     own = own[:: len(own) // 5000 + 1]
-    if (shared := column.known[own]).sum() >= 20:
+    if (shared := column.known[own]).sum() >= FEWEST_SHARED:
         own = nearest = own[shared]
     else:
         nearest = rows[search_tree(setting.points[rows]).query(setting.points[own])[1]]
     strength = abs(correlation(rankdata(setting.target.values[own]), rankdata(column.values[nearest])))
     if not strength * math.sqrt(len(own)) > CLEAR:
         return 0.0
-    adds_sites = (~setting.measured[rows]).sum() > 0.05 * setting.measured.sum()
-    return strength * (1 if setting.is_sampled_at_targets(column) else 0.7 if adds_sites else 0.2)
+    return strength * (1 if column in setting.sampled_at_targets else 0.7 if _adds_sites(plan, column) else 0.2)
+
+
+def _adds_sites(plan: Plan, column: Column) -> bool:
+    setting = plan.setting
+    more = (setting.members & column.known & ~setting.measured).sum()
+    return column in setting.sampled_at_targets or bool(more > 0.05 * setting.measured.sum())

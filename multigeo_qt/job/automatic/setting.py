@@ -41,11 +41,14 @@ class Setting:
         self._gridded = set(by_variable(step.grids, "grids", context))
         some = where[:: len(where) // 2000 + 1] if isinstance(where, np.ndarray) else _some_nodes(where)
         self._some_targets = some[np.isfinite(some).all(axis=1)]
+        self.sampled_at_targets = [column for column in self.candidates if self._is_sampled_at_targets(column)]
+        # A sample without the drift is lost, and these are the ones that matter.
+        self._needed = self.members & np.any([each.known for each in (self.target, *self.sampled_at_targets)], axis=0)
 
     def name_for(self, part: str) -> str:
         return f"{self.step.name[:180]} {part}"
 
-    def is_sampled_at_targets(self, column: Column) -> bool:
+    def _is_sampled_at_targets(self, column: Column) -> bool:
         """Whether most targets are sites of the table at which it was measured."""
         sites = self.points[self.members & column.known]
         if not len(self._some_targets) or sites.shape[1] != self._some_targets.shape[1]:
@@ -55,7 +58,7 @@ class Setting:
 
     def given_at_targets(self, column: Column) -> Floats | None:
         """Its values at the targets, if all have one and it can serve as a drift. A grid's are taken on trust."""
-        if not column.known[self.measured].all():
+        if not column.known[self._needed].all():
             return None
         if column.name in self._gridded:
             return column.values[self.measured]

@@ -17,7 +17,7 @@ MOST_DRIFTS = 3
 CLEAR = 3.0  # standard errors; stricter than usual, because several terms are tried
 ANISOTROPY_GAIN = 2.5  # in log likelihood, beyond Akaike's allowance
 FEWEST_FOR_DETAIL = 50
-_OTHER_TYPES = (("spherical",), ("cubic",), ("spherical", "spherical"))
+_OTHER_TYPES = (("spherical",), ("cubic",), ("exponential", "exponential"))
 
 
 def with_drift(plan: Plan) -> Plan:
@@ -25,10 +25,10 @@ def with_drift(plan: Plan) -> Plan:
     offered = [
         (abs(np.nan_to_num(correlation(primary, column.values))), column, at_targets)
         for column in setting.candidates
-        if not setting.is_sampled_at_targets(column) and (at_targets := setting.given_at_targets(column)) is not None
+        if column not in setting.sampled_at_targets and (at_targets := setting.given_at_targets(column)) is not None
     ]
     for _, column, at_targets in sorted(offered, key=lambda each: -each[0])[: 2 * MOST_DRIFTS]:
-        trial, name = plan.symmetric(column, bool(at_targets.min() >= 0), bool(at_targets.min() > 0))
+        trial, name = plan.linearizing(column, float(at_targets.min()))
         if len(plan.external) < MOST_DRIFTS and (
             better := _if_clear(
                 replace(trial, used=(*plan.used, column.name)), slice(-1, None), external=(*plan.external, name)
