@@ -107,7 +107,7 @@ class _Search:
         self.bounds += [(-30.0, 30.0)] * (len(parts) * int(self._lower.sum()))
 
     def starts(self) -> list[Floats]:
-        """The model as it is, with equal sills, at spread ranges, and turned. None has a zero sill, which could not grow."""
+        """As given, with equal sills, at spread ranges, and turned. None has a zero sill, which could not grow."""
         shapes, equal = self._start.shapes, self._total / len(self._parts)
         spatial = [k for k, shape in enumerate(shapes) if not shape.is_nugget]
         spatial.sort(key=lambda k: shapes[k].practical_range)

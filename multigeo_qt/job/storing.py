@@ -3,6 +3,7 @@
 import shutil
 import uuid
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 import msgspec
@@ -14,6 +15,7 @@ from .context import Context, Outcome
 from .exports import relative_to_job, stash_folder
 from .files import digest, flush, safe_file_name, writing
 from .history import Entry, Exported, History, Record, write_history
+from .objects import StoredModel, StoredVariograms
 from .parsing import to_table, with_input_files
 
 
@@ -87,12 +89,15 @@ class _Draft:
         return stored
 
     def save_objects(self, step: Step, outcome: Outcome, context: Context) -> tuple[Record, ...]:
-        boxes = {}
+        boxes, saved = {}, dict[StoredVariograms, str]()
         for name, made in outcome.made.items():
+            if isinstance(made, StoredModel) and made.variograms is not None and made.variograms in saved:
+                made = replace(made, variograms=replace(made.variograms, box=saved[made.variograms]))
             if made.shelf is not None:
                 box = self.new_box(made.shelf, name)
                 made.save(box)
                 boxes[name] = box.name
+                saved |= {made: box.name} if isinstance(made, StoredVariograms) else {}
         # An object made by a step within this one names the same input files.
         return tuple(
             msgspec.structs.replace(record, made_by=to_table(self._with_copies(record.step)))

@@ -2,17 +2,59 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QMarginsF, QSizeF
-from PySide6.QtGui import QPageLayout, QPageSize, QPdfWriter, QTextDocument
+from PySide6.QtCore import QEventLoop, QMarginsF, QRectF, QSizeF, Qt
+from PySide6.QtGui import QPageSize, QPainter, QPdfWriter, QTextBlock, QTextCursor, QTextDocument, QTextFormat
 
 from ..figures import Document, Picture
 
+PAGE_DPI = 96
+MARGIN = 70
+
 
 def write_pdf(document: Document, path: Path, picture: Picture) -> None:
+    loop = QEventLoop()  # the layout starts timers, which a bare worker thread cannot
     pdf, text = QPdfWriter(str(path)), QTextDocument()
     pdf.setTitle(document.title)
-    pdf.setResolution(picture.dpi)
+    pdf.setResolution(PAGE_DPI)
     pdf.setPageSize(QPageSize(QSizeF(picture.size[0] * 10, picture.size[1] * 10), QPageSize.Unit.Millimeter))
-    pdf.setPageMargins(QMarginsF(), QPageLayout.Unit.Millimeter)  # printing adds its own, and the page numbers
+    pdf.setPageMargins(QMarginsF())
+    width, height = pdf.width() - 2 * MARGIN, pdf.height() - 2 * MARGIN
+    text.documentLayout().setPaintDevice(pdf)
     text.setHtml(document.html)
-    text.print_(pdf)
+    text.setPageSize(QSizeF(width, height))
+    text.pageCount()
+    _keep_headings_with_their_content(text, height)
+    painter = QPainter()
+    if not painter.begin(pdf):
+        raise OSError("the PDF could not be started")
+    try:
+        for page in range(text.pageCount()):
+            if page:
+                pdf.newPage()
+            painter.save()
+            painter.translate(MARGIN, MARGIN - page * height)
+            text.drawContents(painter, QRectF(0, page * height, width, height))
+            painter.restore()
+            painter.drawText(QRectF(MARGIN, MARGIN + height, width, 40), Qt.AlignmentFlag.AlignCenter, str(page + 1))
+    finally:
+        painter.end()
+        del text, loop
+
+
+def _keep_headings_with_their_content(text: QTextDocument, height: float) -> None:
+    def page_of(block: QTextBlock) -> int:
+        top = text.documentLayout().blockBoundingRect(block).top()
+        return int((top + (block.layout().lineAt(0).y() if block.layout().lineCount() else 0) + 1) // height)
+
+    block = text.begin()
+    while block.isValid():
+        content = block
+        while content.isValid() and content.blockFormat().headingLevel():
+            content = content.next()
+        if content != block and content.isValid() and page_of(content) > page_of(block):
+            form = block.blockFormat()
+            form.setPageBreakPolicy(QTextFormat.PageBreakFlag.PageBreak_AlwaysBefore)
+            QTextCursor(block).setBlockFormat(form)
+            text.setPageSize(text.pageSize())  # lays all out again; left to itself, Qt loses what follows a table
+            text.pageCount()
+        block = content.next()

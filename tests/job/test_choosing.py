@@ -138,6 +138,8 @@ def test_the_automatic_map_leaves_ordinary_objects_and_never_reads_the_answer(tm
     (tmp_path / "answers.csv").unlink()
     job = Job(job.folder)
     assert not any(map(job.is_out_of_date, job.names))
+    job.apply(steps.Duplicate(what="again model", name="mine"))
+    job.apply(steps.RefitModel(model="mine"))
     for name in ("again variograms", "again"):
         job.rerun(name)
     pd.testing.assert_frame_equal(job.table("again"), found)

@@ -27,8 +27,8 @@ def with_secondaries(plan: Plan) -> Plan:
         return plan.saying("Secondary variables: there is no candidate left, so this is plain kriging.")
     if not any(_adds_sites(plan, column) for column in candidates):
         return plan.saying(
-            f"Secondary variables: none. Cokriging gains next to nothing, since no candidate is measured at the targets "
-            f"or at sites without {setting.target.name}."
+            "Secondary variables: none. Cokriging gains next to nothing, since no candidate is measured at the "
+            f"targets or at sites without {setting.target.name}."
         )
     promise = {column: _promise(plan, column) for column in candidates}
     room = min(MOST_MODELLED, max(int(setting.measured.sum()) // VALUES_FOR_EACH, 1))

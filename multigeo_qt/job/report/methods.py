@@ -12,10 +12,10 @@ from ..objects import EstimateResult, JobObject, StoredModel, Validation
 from ..state import JobState, object_reference
 
 _WEIGHTS = {
-    "pairs_over_distance_squared": "the number of pairs over the squared distance",
-    "pairs": "the number of pairs",
-    "equal": "equal",
-    "inverse_class": "falling with the number of the class",
+    "pairs_over_distance_squared": "weighted by the number of pairs over the squared distance",
+    "pairs": "weighted by the number of pairs",
+    "equal": "with equal weights",
+    "inverse_class": "with weights that fall with the number of the class",
 }
 
 
@@ -85,7 +85,7 @@ def _model(name: str, state: JobState) -> str:
     text = f"The model '{name}', of {listed(stored.variables, 100)}, is {' + '.join(shapes)}. "
     if isinstance(step, steps.FitModel) and stored.variograms is not None:
         classes, source = stored.variograms.found.classes, variogram_step(name, state)
-        text += f"It was fitted by least squares, with weights {_WEIGHTS[step.weights]}, to variograms of "
+        text += f"It was fitted by least squares, {_WEIGHTS[step.weights]}, to variograms of "
         text += f"{classes.count} lags of {classes.lag:g} "
         text += (
             f"at {listed([f'{angle:g}°' for angle in classes.angles], 36)}" if classes.angles else "in all directions"
@@ -132,8 +132,9 @@ def _checks(name: str, step: WithEstimator, state: JobState) -> list[str]:
         check, scheme = state.get(other, Validation), state.records[other].step
         assert isinstance(scheme, steps.CrossValidate)
         kept = listed(scheme.known_at_targets) if scheme.leave_out == "sample" else "any secondary values"
+        keeping = f", keeping {kept or 'nothing'} at the left-out sites," * ("cokriging" in check.caption.title)
         sentences.append(
-            f"{check.caption.title.partition(':')[0]} ('{other}'), keeping {kept or 'nothing'} at the left-out sites, "
+            f"{check.caption.title.partition(':')[0]} ('{other}'){keeping} "
             f"gave a root mean square error of {check.statistics['Root mean square error']:.4g} and a mean square "
             f"standardized error of {check.statistics['Mean square standardized error']:.2f}."
         )

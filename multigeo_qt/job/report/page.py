@@ -9,12 +9,13 @@ from pathlib import Path
 from ...figures import Figure, Picture, Renderer, TableFigure, natural_size
 from ...formats.table import Table
 
-WIDTH = 640  # in the pixels of a style sheet, 96 to the inch
-MOST_ROWS = 120
+WIDTH = 620  # in the pixels of a style sheet, 96 to the inch
+MOST_ROWS, MOST_COLUMNS = 120, 7
 _STYLE = """
 body { font-family: sans-serif; font-size: 10pt; color: #222; max-width: 720px; margin: auto; }
 h1 { font-size: 20pt; } h2 { font-size: 14pt; margin-top: 26px; } h3 { font-size: 11pt; margin-top: 18px; }
-table { border-collapse: collapse; font-size: 8pt; } th, td { border-bottom: 1px solid #ccc; padding: 2px 5px; }
+table { border-collapse: collapse; margin-top: 8px; }
+th, td { font-size: 8pt; border-bottom: 1px solid #ccc; padding: 2px 5px; }
 """
 
 
@@ -29,6 +30,15 @@ class Page:
         self._parts += [f"<p>{escape(text)}</p>"] * bool(text)
 
     def table(self, table: Table) -> None:
+        """A wide one is cut into parts, each of which starts with its first column."""
+        first, *rest = table.columns
+        parts = max(math.ceil(len(rest) / (MOST_COLUMNS - 1)), 1)
+        for n in range(parts):
+            self._table(Table((first, *rest[n * len(rest) // parts : (n + 1) * len(rest) // parts])))
+        if table.row_count > MOST_ROWS:
+            self.paragraph(f"These are the first {MOST_ROWS} of {table.row_count:,} rows.")
+
+    def _table(self, table: Table) -> None:
         sides = ["right" if column.is_numeric else "left" for column in table.columns]
         rows = [[column.label for column in table.columns]]
         rows += [[_cell(column.values[n]) for column in table.columns] for n in range(min(table.row_count, MOST_ROWS))]
@@ -37,8 +47,6 @@ class Page:
             for row, tag in zip(rows, ["th", *["td"] * MOST_ROWS], strict=False)
         )
         self._parts.append("<table>" + "\n".join(f"<tr>{line}</tr>" for line in lines) + "</table>")
-        if table.row_count > MOST_ROWS:
-            self.paragraph(f"These are the first {MOST_ROWS} of {table.row_count:,} rows.")
 
     def figure(self, figure: Figure) -> None:
         if isinstance(figure, TableFigure):

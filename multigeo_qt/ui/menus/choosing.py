@@ -91,6 +91,7 @@ class AutoEstimateForm(Form):
 
 class _RankingForm(EstimatorForm):
     manual = "automatic"
+    closes = True
 
     def build(self) -> None:
         self.add_variables(with_uses=False)

@@ -24,6 +24,8 @@ class RankingPage(ResultPage):
         bar.setContentsMargins(8, 0, 6, 0)
         self.column.insertLayout(self.column.count() - 1, bar)
         self.table_view.rows_chosen.connect(self._rows_chosen)
+        if controller.state.records[name].made_by["do"] == "compare_models":
+            self.switch.setCurrentIndex(NUMBERS)
 
     def show_content(self, item: JobObject, content: Figure | Table | str) -> None:
         assert isinstance(item, Ranking)
