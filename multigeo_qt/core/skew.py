@@ -88,8 +88,8 @@ class NormalScores(Transformation):
         from scipy.special import ndtr, ndtri
 
         known = np.isfinite(values + scores)
-        self._values, first, ties = np.unique(values[known], return_index=True, return_counts=True)
-        self._scores = scores[known][first]
+        self._scores, first, ties = np.unique(scores[known], return_index=True, return_counts=True)
+        self._values = values[known][first]
         # Each score marks the middle of its value's share, and the shares follow one another.
         middle, signs = ndtr(self._scores), (-1.0) ** np.arange(len(ties))
         half = (2 * signs * np.cumsum(signs * middle) - middle) * (1 - 1 / ties)

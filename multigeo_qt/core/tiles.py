@@ -4,10 +4,10 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from functools import cache
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from threadpoolctl import ThreadpoolController
 
@@ -59,6 +59,11 @@ def _blas() -> ThreadpoolController:
     return ThreadpoolController()
 
 
+def one_blas_thread() -> AbstractContextManager[object]:
+    """Its threads gain little on short products, and make them many times slower while another program is busy."""
+    return cast(AbstractContextManager[object], _blas().limit(limits=1))
+
+
 def map_tiles(
     work: Callable[[slice], Result], count: int, size: int, progress: Progress
 ) -> Iterator[tuple[slice, Result]]:
@@ -75,7 +80,7 @@ def map_tiles(
         return tile, result
 
     # The tiles already fill the cores; BLAS threads on top of them would only fight.
-    with _blas().limit(limits=1):
+    with one_blas_thread():
         pool = ThreadPoolExecutor(threads)
         try:
             for start in range(0, count, size):

@@ -128,3 +128,11 @@ def weighted_summary(values: Floats, weights: Floats) -> dict[str, float]:
         "Upper quartile": upper,
         "Skewness": skewness,
     }
+
+
+def untied(values: Floats, points: Floats) -> Floats:
+    """Ranks, with equal values in a seeded random order that follows their places rather than their rows."""
+    lots, ranks = np.empty(len(values)), np.empty(len(values))
+    lots[np.lexsort(points.T)] = np.random.default_rng(0).random(len(values))
+    ranks[np.lexsort((lots, values))] = np.arange(len(values))
+    return np.where(np.isfinite(values), ranks, np.nan)

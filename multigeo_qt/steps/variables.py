@@ -45,6 +45,7 @@ class Transform(OnSubset, frozen=True, kw_only=True, tag="transform"):
     names: tuple[Name, ...] | None = None
     power: _Power | dict[str, _Power] | None = None
     shift: float = 0.0
+    break_ties: bool = False
     weighted_by: str | None = None
 
 

@@ -41,6 +41,7 @@ def problem(seed, count=3, dimensions=2):
 @pytest.mark.parametrize(("count", "dimensions"), [(1, 2), (3, 2), (2, 3)])
 def test_equals_the_textbook_system(neighbourhood, count, dimensions, monkeypatch):
     monkeypatch.setattr(all_data, "BLOCK", 16)
+    monkeypatch.setattr(all_data, "MANY_VALUES", 50)
     model, points, values, targets = problem(count, count, dimensions)
     targets[:10] = points[:10]
     expected = [textbook(model, points, values, target, neighbourhood) for target in targets]

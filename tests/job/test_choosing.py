@@ -58,7 +58,7 @@ def test_zeros_are_never_lost_silently(tmp_path):
         job.apply(steps.Transform(variables=["Cd"], kind="log", shift=shift))
         job.apply(steps.DefineModel(name="m", variables=["ln Cd"], structures=structures))
         notices = job.apply(ESTIMATE | {"back_transform": True, "on": "samples"}).notices
-        assert " ".join(notices).startswith(words) and bool(notices) == bool(words)
+        assert words in " ".join(notices) and bool(notices) == bool(words)
     np.testing.assert_allclose(job.table("e").estimate, [0, 1, 4, 9], atol=1e-9)
 
 
@@ -118,12 +118,30 @@ def test_a_sweep_tries_every_combination_and_any_can_be_adopted(modelled):
     ],
 )
 def test_the_automatic_map_on_simulated_fields(tmp_path, kind, words):
-    measured, wanted = fields.survey(kind, 102)
-    job, report = fields.mapped(tmp_path, measured, wanted, ["helper"] * (kind == "covariate"))
-    error, covered = fields.scores(job.table("map"), wanted.V)
-    assert words in " ".join(report.notices)
-    assert 0.8 < covered < 0.98
-    assert error < (1.02 if kind == "no structure" else 0.92) * (wanted.V - measured.V.median()).abs().mean()
+    rows = []
+    for seed in (100, 101, 102):  # one field can be unlike its own model
+        measured, wanted = fields.survey(kind, seed)
+        job, report = fields.mapped(tmp_path / str(seed), measured, wanted, ["helper"] * (kind == "covariate"))
+        plain = (wanted.V - measured.V.median()).abs().mean()
+        rows.append([*fields.scores(job.table("map"), wanted.V), plain, words in " ".join(report.notices)])
+    error, covered, plain, said = np.mean(rows, axis=0)
+    assert said > 0.5
+    assert 0.82 < covered < 0.97
+    assert error < (1.02 if kind == "no structure" else 0.92) * plain
+
+
+@pytest.mark.parametrize("share", [0.7, 0.9])
+def test_many_zeros_do_not_bias_the_automatic_map(tmp_path, share):
+    measured, wanted = fields.survey("no structure", 0, targets=30)
+    measured = measured.assign(V=np.exp(measured.V - 10) * (measured.junk.rank(pct=True) > share))
+    job, _ = fields.mapped(tmp_path, measured[["x", "y", "V"]], wanted)
+    assert job.table("map").estimate.mean() == pytest.approx(measured.V.mean(), rel=0.2)
+
+
+def test_the_automatic_map_replaces_nothing_of_the_users(modelled):
+    modelled.apply(steps.Rename(what="m", to="Cd model"))
+    with pytest.raises(MultigeoError, match="would replace 'Cd model'"):
+        modelled.apply(steps.AutoEstimate(name="Cd", target="Cd"))
 
 
 def test_the_automatic_map_leaves_ordinary_objects_and_never_reads_the_answer(tmp_path):

@@ -6,7 +6,7 @@ from .. import compiled
 from ..arrays import Bools, Floats, Ints
 from ..errors import MultigeoError
 from ..sites import in_three_dimensions
-from ..tiles import Progress, no_progress
+from ..tiles import Progress, map_tiles, no_progress, one_blas_thread, pulse
 from .results import Estimates, SingularSystem
 from .system import Products, System
 from .targets import Support
@@ -14,6 +14,7 @@ from .whitener import Whitener
 
 MAX_ALL_DATA = 20_000
 BLOCK = 128
+MANY_VALUES = 4000  # from here on, products are long enough to gain from the threads of BLAS
 
 
 class AllDataSolver:
@@ -33,9 +34,10 @@ class AllDataSolver:
         self.scale = float(np.abs(self._places - self.centre).max()) or 1.0
         self._whitener = self._factorize(progress)
         drift = system.data_drift(self._basis(self._places[self._place], system.external[self.sites]), self.variables)
-        self._white = self._whitener.times(np.column_stack([drift, system.values[self.sites, self.variables]]))
-        self.data_products = self._white.T @ self._white
-        self._dual = self._whitener.transposed_times(self._white)
+        with one_blas_thread():
+            self._white = self._whitener.times(np.column_stack([drift, system.values[self.sites, self.variables]]))
+            self.data_products = self._white.T @ self._white
+            self._dual = self._whitener.transposed_times(self._white)
         self._spatial = [k for k, shape in enumerate(system.shapes) if not shape.is_nugget]
         self._by_site: list[tuple[Floats, Floats]] = []
         self._kernel_shapes: Floats | None = None
@@ -165,23 +167,29 @@ class AllDataSolver:
         return self._whitener.times(covariances.reshape(len(covariances), -1)).reshape(covariances.shape)
 
     def _factorize(self, progress: Progress) -> Whitener:
-        system, count, whitener = self.system, len(self.sites), Whitener()
-        size = BLOCK if count < 4000 else 2 * BLOCK
-        for start in range(0, count, size):
-            stop = min(start + size, count)
-            place, variables = self._place[:stop], self.variables[:stop]
-            columns, column = np.unique(place[start:], return_inverse=True)
-            units = system.unit_covariances(self._places[: place.max() + 1], self._places[columns])
-            covariances = np.zeros((stop, stop - start))
-            for unit, sills in zip(units, system.sills, strict=True):
-                part = unit.take(column, axis=1).take(place, axis=0)
-                part *= sills.take(variables[start:], axis=1).take(variables, axis=0)
-                covariances += part
-            covariances[start:] += np.diag(system.errors[self.sites[start:stop], variables[start:]])
+        count, whitener = len(self.sites), Whitener()
+        if count < MANY_VALUES:  # other cores prepare the next blocks
+            blocks = (part for _, part in map_tiles(self._covariances, count, BLOCK, lambda _: pulse()))
+        else:
+            blocks = (self._covariances(slice(start, start + 2 * BLOCK)) for start in range(0, count, 2 * BLOCK))
+        for covariances in blocks:
             if not whitener.extend(covariances):
-                raise SingularSystem.of(system.model)
-            progress((stop / count) ** 3)
+                raise SingularSystem.of(self.system.model)
+            progress((whitener.size / count) ** 3)
         return whitener
+
+    def _covariances(self, new: slice) -> Floats:
+        """Between all values up to some, and those."""
+        system, place, variables = self.system, self._place[: new.stop], self.variables[: new.stop]
+        columns, column = np.unique(place[new], return_inverse=True)
+        units = system.unit_covariances(self._places[: place.max() + 1], self._places[columns])
+        covariances = np.zeros((len(place), len(column)))
+        for unit, sills in zip(units, system.sills, strict=True):
+            part = unit.take(column, axis=1).take(place, axis=0)
+            part *= sills.take(variables[new], axis=1).take(variables, axis=0)
+            covariances += part
+        covariances[new] += np.diag(system.errors[self.sites[new], variables[new]])
+        return covariances
 
 
 def _lower_product(lower: Floats, columns: Floats, block: int = 64) -> Floats:

@@ -8,7 +8,7 @@ from ..arrays import Bools, Floats, Ints
 from ..errors import MultigeoError
 from ..model import Model
 from ..sites import Sites
-from ..tiles import Progress, map_tiles, no_progress, part_of
+from ..tiles import Progress, map_tiles, no_progress, one_blas_thread, part_of
 from .all_data import AllDataSolver
 from .estimator import Estimator, Quantity
 from .moving import MovingSolver
@@ -34,7 +34,8 @@ def estimate(
     count, own = len(targets.places), system.own_covariance(targets.support)
     solver, progress = _solver(system, count, progress)
     if isinstance(solver, AllDataSolver):
-        solver.prepare_for(count, targets.support)
+        with one_blas_thread():
+            solver.prepare_for(count, targets.support)
 
     def work(tile: slice) -> Estimates:
         points = targets.places[tile]

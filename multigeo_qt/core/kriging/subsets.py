@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Bools, Floats
 from ..model import Model
 from ..sites import Sites
-from ..tiles import Progress, no_progress, pulse
+from ..tiles import Progress, no_progress, one_blas_thread, pulse
 from .estimator import Estimator, Quantity
 from .results import SingularSystem
 from .run import leave_one_out
@@ -131,7 +131,8 @@ class _Stack:
         while tuple(level.variable for level in self._levels) != wanted[: len(self._levels)]:
             self._levels.pop()
         for variable in wanted[len(self._levels) :]:
-            self._levels.append(self._added(variable))
+            with one_blas_thread():
+                self._levels.append(self._added(variable))
         _, _, by_site, dual, gram = self._levels[-1]
         drift = dual[:, :, 1:] @ np.linalg.pinv(gram[1:, 1:], 1e-12, hermitian=True)
         precision = by_site - drift @ dual[:, :, 1:].swapaxes(1, 2)

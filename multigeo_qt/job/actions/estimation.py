@@ -19,7 +19,7 @@ from ..estimating.targets import places_of
 from ..estimating.transformed import way_back
 from ..history import Record
 from ..objects import DerivedVariable, EstimateResult, JobObject, NodeWeights, Validation
-from ..objects.estimate import OUTSIDE, Caption, is_a_value
+from ..objects.estimate import OUTSIDE, Caption, is_a_value, threshold_column
 from ..parsing import to_table, with_input_files
 from ..state import object_reference
 from .variables import add_columns
@@ -248,6 +248,9 @@ def _apply_bounds(step: steps.Estimate, columns: dict[str, Floats], noun: str, c
                 done = "Clipped; their variances are unchanged" if step.clip else "Not clipped"
                 context.notices.append(f"{counted(int(beyond.sum()), noun)} estimated {word} {bound:g}. {done}.")
             if step.clip:
+                for limit in step.thresholds:
+                    if limit >= bound if side > 0 else limit < bound:
+                        columns[threshold_column(limit)] = 0 * estimate + (side < 0)
                 for values in (values for name, values in columns.items() if is_a_value(name)):
                     values[side * (values - bound) > 0] = bound
     return facts

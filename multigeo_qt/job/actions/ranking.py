@@ -82,6 +82,8 @@ def compare_models(step: steps.CompareModels, context: Context) -> Outcome:
     if len(grid) > MOST_TRIALS:
         raise MultigeoError(f"This makes {len(grid):,} trials; the limit is {MOST_TRIALS}.", "Give fewer.", "ranges")
 
+    if "nugget" in step.types and step.ranges:
+        raise MultigeoError("A nugget has no range.", "Leave it out of the types.", "types")
     start, k = Chain(context.state), len(stored.model.shapes) - 1 if step.structure is None else step.structure
     residual = _of_residuals(step, stored, names, known, start) if "external_drift" in methods else stored
     scratch, trials, checks = (

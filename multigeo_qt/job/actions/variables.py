@@ -105,6 +105,8 @@ def transform(step: steps.Transform, context: Context) -> Outcome:
     is_power = step.kind in ("log", "log10", "box_cox")
     if (step.power is not None and step.kind != "box_cox") or (step.shift and not is_power):
         raise MultigeoError("A power is for Box-Cox, and a shift for that or a logarithm.", "Leave it out.", "kind")
+    if step.break_ties and step.kind != "normal_scores":
+        raise MultigeoError("Only normal scores can break ties.", "Leave that out.", "break_ties")
     if is_power:
         step = _with_powers(step, columns, values, context)
         results = np.column_stack(
@@ -119,6 +121,8 @@ def transform(step: steps.Transform, context: Context) -> Outcome:
                 )
     elif step.kind in ("standardize", "normal_scores"):
         score = transforms.standardize if step.kind == "standardize" else transforms.normal_scores
+        if step.break_ties:
+            values = np.column_stack([transforms.untied(each, context.state.dataset.points) for each in values.T])
         results = np.column_stack([score(each, np.nan_to_num(weights)) for each in values.T])
     else:
         for column, each in zip(columns, values.T, strict=True):

@@ -14,7 +14,7 @@ from .plan import Plan
 from .secondaries import with_secondaries
 from .setting import Setting
 from .structure import with_drift, with_structures
-from .transform import with_transform
+from .transform import MOST_BIAS, with_transform
 
 MOST_ALL_DATA = 3000
 MOST_SECONDS = 10
@@ -47,7 +47,8 @@ def auto_estimate(step: steps.AutoEstimate, context: Context) -> Outcome:
     choices = (*plan.choices, reason, _verdict(chain.state.get(check, Validation)))
     result = replace(chain.state.get(step.name, EstimateResult), choices=choices)
     context.notices += choices
-    return chain.holding(step.name, result).outcome(f"Automatic map: {result.caption.title}", step.name, context)
+    outcome = chain.holding(step.name, result).outcome(f"Automatic map: {result.caption.title}", step.name, context)
+    return replace(outcome, removed=tuple(name for name in setting.earlier if name not in outcome.made))
 
 
 def _neighbourhood(plan: Plan) -> tuple[int | None, str]:
@@ -66,4 +67,15 @@ def _verdict(check: Validation) -> str:
     return (
         f"Check: the cross-validation error is {error:.3g} against a standard deviation of {spread:.3g}, {gain}; "
         f"the 90% intervals hold {covered:.0%} of the samples."
+    ) + _bias(check)
+
+
+def _bias(check: Validation) -> str:
+    measured, bias = check.measured, check.statistics["Mean error"]
+    if abs(bias) <= MOST_BIAS * np.abs(measured).mean() or abs(bias) < 0.1 * measured.std():
+        return ""
+    extreme = measured[np.abs(measured - np.median(measured)).argmax()]
+    return (
+        f" The estimates average {measured.mean() + bias:.3g} and the samples {measured.mean():.3g}: trust the median "
+        f"rather than the mean, and look for outliers, such as {extreme:.4g}."
     )

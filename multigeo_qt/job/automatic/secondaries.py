@@ -24,10 +24,10 @@ def with_secondaries(plan: Plan) -> Plan:
     setting = plan.setting
     candidates = [column for column in setting.candidates if column.name not in plan.used]
     if not candidates:
-        return plan.saying("Secondary variables: there is no candidate left, so this is plain kriging.")
+        return plan.saying("Secondary variables: none, for want of a candidate.")
     if not any(_adds_sites(plan, column) for column in candidates):
         return plan.saying(
-            "Secondary variables: none. Cokriging gains next to nothing, since no candidate is measured at the "
+            "Secondary variables: none. Cokriging gains next to nothing, since the table has no candidate at the "
             f"targets or at sites without {setting.target.name}."
         )
     promise = {column: _promise(plan, column) for column in candidates}
@@ -57,8 +57,9 @@ def with_secondaries(plan: Plan) -> Plan:
         return plan.saying(
             f"Secondary variables: none. Cokriging with {tried} gains nothing in cross-validation, {how}."
         )
+    among = f", the set among {tried} that validates best" * (len(chosen) > 1)
     return replace(wide, modelled=replace(ranked, notices=wide.chain.notices), secondary=secondary).saying(
-        f"Secondary variables: {listed(secondary)}, the set among {tried} that validates best. It cuts the "
+        f"Secondary variables: {listed(secondary)}{among}. Cokriging cuts the "
         f"cross-validation error by {gain:.0%}, {how}. Their joint model is {describe(wide.model)}."
     )
 

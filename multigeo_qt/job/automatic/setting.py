@@ -7,7 +7,7 @@ import numpy as np
 
 from ... import steps
 from ...core.arrays import Floats
-from ...core.errors import MultigeoError
+from ...core.errors import MultigeoError, counted
 from ...core.grid import Grid, propose_grid
 from ...core.sites import search_tree
 from ...formats.table import Column
@@ -21,6 +21,7 @@ from ..references import columns_named
 from ..state import JobState
 
 FEWEST_SAMPLES = 10
+PARTS = ("variograms", "model", "variables", "check")
 
 
 class Setting:
@@ -35,7 +36,8 @@ class Setting:
                 "Define a model yourself, and estimate with that.",
                 "target",
             )
-        self.candidates = self._candidates(context)
+        self.earlier = self._earlier(state)
+        self.candidates, self._notices = self._candidates(context), context.notices
         where, self._column_at_targets = self._targets(context)
         self.target_count = len(where)
         self._gridded = set(by_variable(step.grids, "grids", context))
@@ -66,7 +68,23 @@ class Setting:
             values = self._column_at_targets(column.name) if self._column_at_targets else None
         except MultigeoError:
             return None
-        return values if values is not None and np.isfinite(values).all() else None
+        if values is not None and (gaps := int(np.isnan(values).sum())):
+            self._notices.append(f"{column.name} was not tried as a drift: it is missing at {counted(gaps, 'target')}.")
+            return None
+        return values
+
+    def _earlier(self, state: JobState) -> list[str]:
+        """What an earlier automatic map of this name left. Nothing else may be replaced."""
+        found = [name for name in map(self.name_for, PARTS) if name in state.records]
+        made = {
+            record.name
+            for entry in state.history.done
+            if entry.did["do"] == "auto_estimate"
+            for record in entry.objects
+        }
+        if taken := [name for name in found if name not in made]:
+            raise MultigeoError(f"This map would replace '{taken[0]}'.", "Give it another name.", "name")
+        return found
 
     def _candidates(self, context: Context) -> list[Column]:
         state, named = context.state, self.step.secondary
@@ -80,6 +98,8 @@ class Setting:
                 reason = f"it shares its origin with {self.target.name}"
             elif len(values) < FEWEST_SAMPLES or not np.ptp(values):
                 reason = "it has too few distinct values"
+            elif (np.diff(values) == 1).all():
+                reason = "it numbers the rows"
             else:
                 usable += [column] * (named is not None or not _is_by_product(column.name, state))
                 continue

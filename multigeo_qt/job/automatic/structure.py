@@ -38,8 +38,11 @@ def with_drift(plan: Plan) -> Plan:
     plan = _if_clear(plan, slice(1, 1 + setting.points.shape[1]), drift=1) or plan
     terms = ["a linear trend"] * plan.drift + [f"{name}, known at the targets" for name in plan.external]
     if not terms:
-        return plan.saying(f"Drift: none, since no trend{' or candidate' * bool(offered)} stands out from chance.")
-    return plan.saying(f"Drift: {'; '.join(terms)}, whose slope is over {CLEAR:g} standard errors.")
+        nor = ", nor any candidate given at all targets," * bool(offered)
+        return plan.saying(f"Drift: none, since no trend{nor} stands out from chance.")
+    return plan.saying(
+        f"Drift: {'; '.join(terms)}. {'Each' if terms[1:] else 'Its'} slope is over {CLEAR:g} standard errors."
+    )
 
 
 def _if_clear(plan: Plan, terms: slice, **changes: object) -> Plan | None:
@@ -56,20 +59,20 @@ def _if_clear(plan: Plan, terms: slice, **changes: object) -> Plan | None:
 def with_structures(plan: Plan) -> Plan:
     is_rich = plan.setting.measured.sum() >= FEWEST_FOR_DETAIL
     trials = [plan.fitted(types=()), plan, *(plan.fitted(types=types) for types in _OTHER_TYPES[: 3 if is_rich else 1])]
-    # The exponential is the safest guess, so another type must earn its place.
-    best = max(trials, key=lambda each: each.merit() + (each is plan))
+    # The exponential is the safest guess, and a nugget alone safer still: others must earn their place.
+    best = max(trials, key=lambda each: each.merit() + (each is plan) + 2 * (not each.types))
     if not best.types:
         return best.saying(
             "Structures: a nugget alone. Near samples are no more alike than far ones, so kriging gains nothing on "
-            f"the {'drift' if best.drift or best.external else 'mean'}."
+            f"the {'drift' if best.drift or best.external else 'mean'} from {best.primary} alone."
         )
-    sentence = "Anisotropy: not tried, with so few samples."
+    sentence = "Anisotropy in plan: not tried, with so few samples."
     if is_rich:
         try:
             turned = best.fitted(anisotropic=True, types=best.types[:1])
         except MultigeoError:
             turned = best
-        sentence = "Anisotropy: none, since it does not clearly raise the likelihood."
+        sentence = "Anisotropy in plan: none, since it does not clearly raise the likelihood."
         if turned.merit() > best.merit() + ANISOTROPY_GAIN:
             best, shape = turned, turned.model.shapes[-1]
             ratio = shape.all_ranges[0] / shape.all_ranges[1]

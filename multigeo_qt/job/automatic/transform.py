@@ -11,6 +11,7 @@ from ...core.errors import counted
 from ..estimating.transformed import transformed
 from .plan import Plan
 
+MOST_BIAS = 0.15  # of the mean
 MANY_TIES = 0.05  # at the lowest value: past this share, no density describes the data
 
 
@@ -19,6 +20,7 @@ class _Option(NamedTuple):
     words: str
     losses: Floats
     log_density: float
+    bias: float
 
 
 def with_transform(plan: Plan) -> Plan:
@@ -33,7 +35,10 @@ def with_transform(plan: Plan) -> Plan:
         options.append(_tried(plan, words, 0, kind="log", shift=shift))
     scores = _tried(plan, "normal scores", None, kind="normal_scores")
     if ties > max(MANY_TIES * len(values), 1) or not least:
-        best = min([*options, scores], key=lambda each: np.nanmean(each.losses))
+        untied = _tried(plan, "normal scores with ties broken at random", None, kind="normal_scores", break_ties=True)
+        # A spike of equal values can bias any transform, but never the values themselves.
+        fair = [each for each in (*options[1:], scores, untied) if abs(each.bias) <= MOST_BIAS * np.abs(values).mean()]
+        best = min([options[0], *fair], key=lambda each: np.nanmean(each.losses))
     else:
         best = max(options, key=lambda each: each.log_density + 2 * (each is options[0]))
         gain = best.losses - scores.losses
@@ -59,4 +64,5 @@ def _tried(plan: Plan, words: str, exponent: float | None, **keys: Any) -> _Opti
     losses = skew.quantile_loss(way, check.estimate, check.variance, measured)
     jacobian = (exponent - 1) * np.log(np.maximum(measured, 1e-300)) if exponent is not None else 0
     density = jacobian - (np.log(np.maximum(check.variance, 1e-300)) + check.standardized**2) / 2
-    return _Option(plan, words, losses, float(np.nansum(density)))
+    bias = np.nanmean(way.moments(check.estimate, check.variance)[0] - measured)
+    return _Option(plan, words, losses, float(np.nansum(density)), float(bias))

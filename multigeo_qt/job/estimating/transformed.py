@@ -13,6 +13,7 @@ from ..context import Context
 from ..objects.dataset import column_reference
 from ..state import JobState
 
+MANY_TIES = 0.4
 _WORDS = {"log": "logarithm", "log10": "logarithm", "box_cox": "Box-Cox transform", "normal_scores": "normal scores"}
 
 
@@ -61,7 +62,13 @@ def way_back(column: Column, wanted: bool, context: Context) -> Transformed:
     context.depend_on(column_reference(found.source.name))
     if lost := int((found.source.known & np.isnan(found.way.forward(found.source.values))).sum()):
         context.notices.append(
-            f"{counted(lost, 'value')} of {found.source.name}, zero or less, have no {found.word} and are left out, so "
-            "the estimates are too high near them. Give the transform a shift, or use normal scores."
+            f"Left out for want of a {found.word}: {counted(lost, 'value')} of {found.source.name}, zero or less. "
+            "The estimates are too high there. Give the transform a shift, or use normal scores."
+        )
+    scores = column.values[column.known]
+    if (tied := np.unique(scores, return_counts=True)[1].max()) > max(MANY_TIES * len(scores), 1) and scores.var():
+        context.notices.append(
+            f"{tied / len(scores):.0%} of {column.name} is one value, so it is far from normal, and the means may be "
+            "biased: see the mean error of a cross-validation. Normal scores with broken ties avoid that."
         )
     return found

@@ -9,7 +9,7 @@ from ...job.charts.base import categories
 from ...job.objects import MapObject, StoredPolygons
 from ..controller import Controller
 from ..forms.defaults import category_column, thinned_values, variable_in_hand
-from ..forms.fields import Choice, Number, Text, Ticks
+from ..forms.fields import Choice, Flag, Number, Text, Ticks
 from ..forms.form import Form
 from ..forms.formula_field import FormulaField
 from .exporting import grid_names
@@ -132,6 +132,10 @@ class TransformForm(_VariableForm):
             Number(placeholder="0"),
             tip=tip,
             when=lambda: self.value("kind") in ("log", "log10", "box_cox"),
+        )
+        tip = "With many equal values, such as zeros, estimates that are transformed back need this."
+        self.add(
+            "break_ties", "", Flag("Break ties at random"), tip=tip, when=lambda: self.value("kind") == "normal_scores"
         )
         self.add_subset()
         self.add_weights(lambda: self.value("kind") in ("standardize", "normal_scores"))
