@@ -1,6 +1,6 @@
 """The restricted likelihood of a linear model of coregionalization, and its gradient.
 
-Large data are cut into blocks, each conditioned on some near and a few far earlier sites (Stein, Chi and Welty 2004).
+Large data are cut into blocks, each conditioned on some near and a few far earlier sites (Vecchia's way).
 """
 
 import itertools

@@ -8,7 +8,7 @@ import pytest
 from multigeo_qt.core import kriging, tiles
 from multigeo_qt.core.errors import MultigeoError
 from multigeo_qt.core.grid import Grid
-from multigeo_qt.core.kriging import Blank, Estimator, Neighbourhood, Targets, all_data
+from multigeo_qt.core.kriging import Blank, Estimator, Neighbourhood, Quantity, Targets, all_data
 from multigeo_qt.core.model import Model
 from multigeo_qt.core.shapes import Shape
 from multigeo_qt.core.sites import Sites
@@ -133,3 +133,28 @@ def test_all_of_too_many_data_are_refused():
     points = np.random.default_rng(15).random((kriging.MAX_ALL_DATA + 1, 2))
     with pytest.raises(MultigeoError, match=r"GB.*moving neighbourhood"):
         run(problem(0, 1)[0], points, points[:, :1], np.ones((1, 2)))
+
+
+@pytest.mark.parametrize(("structures", "missing"), [(1, 0), (2, 0), (2, 0.06)])
+def test_splitting_two_structures_changes_no_result(monkeypatch, structures, missing):
+    rng = np.random.default_rng(8)
+    model = random_model(rng, 3)
+    model = Model(model.variables, model.shapes[-structures:], model.sills[-structures:])
+    sites, estimator = Sites.gather(*random_samples(rng, 3, 40, missing=missing)), Estimator(drift=1)
+    targets, primary = (
+        np.vstack([rng.uniform(0, 10, (150, 2)), sites.points[:3] + sites.centre]),
+        Quantity.variable(model),
+    )
+
+    def results():
+        found = [kriging.estimate(model, sites, Targets(targets), estimator)]
+        found += [kriging.leave_one_out(model, sites, estimator, whole) for whole in (False, True)]
+        weights = kriging.weights_at(model, sites, targets[:1], np.zeros((1, 0)), None, estimator, primary)[2]
+        return np.concatenate([weights, *(part[0] for each in found for part in (each.estimate, each.variance))])
+
+    monkeypatch.setattr(all_data, "BLOCK", 16)
+    with monkeypatch.context() as split_only:
+        split_only.delattr(all_data.AllDataSolver, "_factorize")
+        split = results()
+    monkeypatch.setattr(all_data, "FEW_GAPS", -1)
+    np.testing.assert_allclose(split, results(), atol=1e-8)

@@ -10,10 +10,11 @@ from ..tiles import Progress, map_tiles, no_progress, one_blas_thread, pulse
 from .results import Estimates, SingularSystem
 from .system import Products, System
 from .targets import Support
-from .whitener import Whitener
+from .whitener import SplitWhitener, Whitener
 
 MAX_ALL_DATA = 20_000
 BLOCK = 128
+FEW_GAPS = 0.12  # of sites × variables
 MANY_VALUES = 4000  # from here on, products are long enough to gain from the threads of BLAS
 
 
@@ -32,7 +33,7 @@ class AllDataSolver:
         self._places = system.sites.points[distinct]
         self.centre = self._places.mean(axis=0)
         self.scale = float(np.abs(self._places - self.centre).max()) or 1.0
-        self._whitener = self._factorize(progress)
+        self._whitener = self._split() or self._factorize(progress)
         drift = system.data_drift(self._basis(self._places[self._place], system.external[self.sites]), self.variables)
         with one_blas_thread():
             self._white = self._whitener.times(np.column_stack([drift, system.values[self.sites, self.variables]]))
@@ -97,7 +98,7 @@ class AllDataSolver:
         out = starts[:, None] + np.arange((stops - starts).max() if left_out[1:].any() else 1)
         out = np.where((out < stops[:, None]) & left_out[self.variables.take(out, mode="clip")], out, -1)
         marks = (np.arange(len(self.sites))[:, None, None] == out).astype(float)
-        columns = self._whitener.times(marks.reshape(len(marks), -1), int(starts.min())).reshape(marks.shape)
+        columns = self._whitener.times(marks.reshape(len(marks), -1), int(starts.min())).reshape(-1, *out.shape)
         own_columns = np.concatenate(
             [columns, self._white_targets(system.unit_covariances(self._places, targets))], axis=2
         )
@@ -164,7 +165,16 @@ class AllDataSolver:
         covariances = np.asarray(
             sum(unit[self._place, :, None] * each[:, None, :] for unit, each in zip(units, loadings, strict=True))
         )
-        return self._whitener.times(covariances.reshape(len(covariances), -1)).reshape(covariances.shape)
+        return self._whitener.times(covariances.reshape(len(covariances), -1)).reshape(-1, *covariances.shape[1:])
+
+    def _split(self) -> SplitWhitener | None:
+        system, whole = self.system, len(self._places) * self.system.variable_count
+        suits = len(system.shapes) <= 2 <= system.variable_count and not system.errors.any()
+        if not suits or whole - len(self.sites) > FEW_GAPS * whole or len(self._places) > MANY_VALUES:
+            return None
+        with one_blas_thread():
+            units = system.unit_covariances(self._places, self._places)
+            return SplitWhitener.of(system.sills, units, self._place * system.variable_count + self.variables, BLOCK)
 
     def _factorize(self, progress: Progress) -> Whitener:
         count, whitener = len(self.sites), Whitener()
