@@ -3,6 +3,7 @@
 import hashlib
 import os
 import re
+import sys
 import tomllib
 import uuid
 from collections.abc import Iterator
@@ -18,6 +19,8 @@ _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 def safe_file_name(name: str) -> str:
     """A name that Windows, macOS and Linux all accept."""
     safe = re.sub(r'[<>:"/\\|?*\x00-\x1f]+', "_", name)[:60].strip(" .")
+    system = sys.getfilesystemencoding()
+    safe = safe.encode(system, "replace").decode(system).replace("?", "_")
     return f"_{safe}" if not safe or _RESERVED.fullmatch(safe) else safe
 
 

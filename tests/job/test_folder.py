@@ -142,3 +142,10 @@ def test_a_newer_or_tampered_job_is_refused_untouched(jura, old, new, message):
     with pytest.raises(MultigeoError, match=message):
         Job(jura.folder)
     assert files_of(jura.folder) == before
+
+
+def test_a_name_that_the_file_system_cannot_spell_is_still_stored(jura, monkeypatch):
+    monkeypatch.setattr("sys.getfilesystemencoding", lambda: "ascii")
+    jura.apply(steps.Variograms(name="Blei ü", variables=["Pb"]))
+    assert [path.name for path in (jura.folder / "VARIOGRAMS").iterdir()] == ["0002-Blei _"]
+    assert len(Job(jura.folder).table("Blei ü")) > 0

@@ -25,7 +25,11 @@ from .model_checks import ModelChecks
 from .model_numbers import ModelNumbers
 from .result_page import ResultPage
 
-_INSTRUCTIONS = "Drag ○ for a sill, ▲ for a range. Double-click a panel to enlarge it."
+_INSTRUCTIONS = (
+    "Drag ○ for a sill, ▲ for a range. Double-click a panel to enlarge it.",
+    "Drag ○ for a sill, ▲ for a range.",
+    "Drag ○ and ▲.",
+)
 _FITS = {
     "sills": "The unlocked sills.",
     "ranges": "The unlocked ranges and anisotropy too.",
@@ -98,6 +102,8 @@ class ModelPage(ResultPage):
     def resizeEvent(self, event: object) -> None:
         super().resizeEvent(event)
         self._side_panel.setVisible(self.width() >= 700)
+        room, width = self.width() - 540, self.fontMetrics().horizontalAdvance
+        self._advice.setText(next(text for text in (*_INSTRUCTIONS, "") if not text or width(text) <= room))
 
     def _lay_out(self) -> None:
         rose = QWidget()
@@ -130,7 +136,7 @@ class ModelPage(ResultPage):
         splitter.addWidget(self._side_panel)
         splitter.setStretchFactor(0, 1)
         splitter.setSizes([800, 300])
-        hint = label(_INSTRUCTIONS, muted=True, wrap=False)
+        hint = self._advice = label(muted=True, wrap=False)
         hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         bar = row(hint, self.misfit, self.checks.variable, self.checks.result)
         bar.setStretch(0, 1)
