@@ -3,7 +3,6 @@
 Large data are cut into blocks, each conditioned on some near and a few far earlier sites (Vecchia's way).
 """
 
-import itertools
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -13,7 +12,7 @@ import numpy as np
 from .arrays import Floats, Ints
 from .model import Model
 from .shapes import Shape
-from .sites import Sites, distances, search_tree
+from .sites import Sites, distances, monomials, search_tree
 from .tiles import pulse
 
 EXACT_SITES, EXACT_VALUES = 400, 1200
@@ -69,10 +68,9 @@ class Likelihood:
 
     def _term(self, sign: int, members: Ints) -> _Term:
         points, values = self.points[members] - self.points[members].mean(axis=0), self._values[members].T
-        axes = range(points.shape[1])
-        monomials = (each for n in range(self._degree + 1) for each in itertools.combinations_with_replacement(axes, n))
+        terms = monomials(points.shape[1], self._degree)
         external = self._external[members] - self._external[members].mean(axis=0)
-        basis = np.column_stack([*(points[:, list(each)].prod(axis=1) for each in monomials), external])
+        basis = np.column_stack([*(points[:, list(each)].prod(axis=1) for each in terms), external])
         known = np.flatnonzero(np.isfinite(values))
         columns = np.kron(np.eye(len(values)), basis / (np.abs(basis).max(axis=0) + 1e-300))[known]
         vectors, sizes, _ = np.linalg.svd(columns, full_matrices=False)

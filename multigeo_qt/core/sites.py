@@ -1,5 +1,6 @@
 """Samples gathered into distinct sites, as estimation needs them."""
 
+import itertools
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -30,6 +31,11 @@ def in_three_dimensions(points: Floats) -> Floats:
     padded = np.zeros((len(points), 3))
     padded[:, : points.shape[1]] = points
     return padded
+
+
+def monomials(dimensions: int, degree: int) -> list[tuple[int, ...]]:
+    """The terms of a polynomial drift, each as the axes that it multiplies."""
+    return [term for n in range(degree + 1) for term in itertools.combinations_with_replacement(range(dimensions), n)]
 
 
 def distinct_places(points: Floats) -> tuple[Floats, Ints]:

@@ -66,6 +66,11 @@ def error_statistics(measured: Floats, estimate: Floats, variance: Floats) -> di
         }
 
 
+def is_more_than_chance(gains: Floats) -> bool:
+    """Whether the mean of some paired differences is over twice its standard error."""
+    return len(gains) > 1 and bool(gains.mean() > 2 * gains.std(ddof=1) / math.sqrt(len(gains)))
+
+
 def correlation(first: Floats, second: Floats, weights: Floats | None = None) -> float:
     """Pearson's r where both are known; NaN if either is constant there."""
     both = np.isfinite(first) & np.isfinite(second)

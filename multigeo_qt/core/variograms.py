@@ -8,6 +8,7 @@ import numpy as np
 from . import compiled
 from .arrays import Bools, Floats
 from .pairs import LagClasses, pairs_within, sum_many_products, sum_over_pairs, thinned
+from .sites import monomials
 from .tiles import Progress, no_progress
 
 WEAK = 30  # a class with fewer pairs says little
@@ -97,9 +98,7 @@ def variogram_map(
 def drift_residuals(points: Floats, values: Floats, degree: int, external: Floats) -> Floats:
     """What ordinary least squares leaves of each variable. NaN where an external drift is missing."""
     scaled = (points - points.mean(axis=0)) / (np.ptp(points, axis=0).max() or 1)
-    terms = itertools.chain(
-        *(itertools.combinations_with_replacement(range(points.shape[1]), n) for n in range(degree + 1))
-    )
+    terms = monomials(points.shape[1], degree)
     design = np.column_stack([*(scaled[:, list(axes)].prod(axis=1) for axes in terms), external])
     residuals = np.full(values.shape, np.nan)
     for n, column in enumerate(values.T):

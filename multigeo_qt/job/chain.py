@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from ..core.tiles import pulse
+from ..core.tiles import Progress, pulse
 from ..steps import Step
 from .context import NEW, Context, Outcome
 from .history import Record
@@ -19,11 +19,10 @@ class Chain:
     records: dict[str, Record] = field(default_factory=dict)
     notices: tuple[str, ...] = ()
 
-    def then(self, step: Step, watched: Context | None = None) -> "Chain":
-        """`watched` gets the step's progress."""
+    def then(self, step: Step, progress: Progress | None = None) -> "Chain":
         from .actions import run  # some of which are chains
 
-        context = self.context() if watched is None else Context(self.state, watched.progress)
+        context = self.context() if progress is None else Context(self.state, progress)
         outcome = run(step, context)
         records = context.records_of(step, outcome, NEW, {})
         return Chain(

@@ -114,6 +114,10 @@ class JobState:
         """The objects that this one was made from directly, the table aside."""
         return self._sources[name]
 
+    def subset_behind(self, model: str) -> str | None:
+        """That of the variograms which a model was fitted to."""
+        return next(filter(None, (self.records[name].made_by.get("subset") for name in self.sources(model))), None)
+
     def users(self, name: str) -> list[str]:
         """The objects that were made from this one or show it, directly or through others."""
         if name == DATA:

@@ -10,7 +10,6 @@ The solvers differ only in which data enter and in how they form these products.
 with the rest, and what is learnt from their known errors is added afterwards: the same as putting them in the system.
 """
 
-import itertools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -20,7 +19,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..model import Model
 from ..shapes import Shape
-from ..sites import Sites, distances, in_three_dimensions
+from ..sites import Sites, distances, in_three_dimensions, monomials
 from .estimator import Estimator, Quantity
 from .results import Blank, Estimates
 from .targets import Support
@@ -152,15 +151,12 @@ class System:
 
     def basis(self, points: Floats, external: Floats) -> Floats:
         """The drift's terms at points [..., axis]: the monomials up to its degree, then the external drifts."""
-        monomials = [points[..., list(axes)].prod(axis=-1) for axes in self.monomials]
-        return np.concatenate([np.stack(monomials, axis=-1), external], axis=-1)
+        terms = [points[..., list(axes)].prod(axis=-1) for axes in self.monomials]
+        return np.concatenate([np.stack(terms, axis=-1), external], axis=-1)
 
     @property
     def monomials(self) -> list[tuple[int, ...]]:
-        axes = range(self.sites.points.shape[1])
-        return [
-            term for n in range(self.estimator.drift + 1) for term in itertools.combinations_with_replacement(axes, n)
-        ]
+        return monomials(self.sites.points.shape[1], self.estimator.drift)
 
     def data_drift(self, basis: Floats, variables: Ints) -> Floats:
         """F, from the basis [..., value, term]."""

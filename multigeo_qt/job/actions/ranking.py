@@ -14,7 +14,7 @@ from ...core.arrays import Bools, Floats
 from ...core.errors import MultigeoError, choose_between, listed
 from ...core.fit_sills import SillFitter
 from ...core.model import Model
-from ...core.statistics import error_statistics
+from ...core.statistics import error_statistics, is_more_than_chance
 from ...steps.choosing import WithCandidates
 from ...steps.estimation import WithEstimator
 from ..chain import Chain
@@ -224,8 +224,7 @@ def _ranking(title: str, verdict: str, chosen: int, trials: list[Trial], measure
 
 
 def _gain(losses: Floats, by_kriging: Floats) -> str:
-    gain = by_kriging - losses
-    clear = gain.mean() > 2 * gain.std(ddof=1) / math.sqrt(len(gain))
+    clear = is_more_than_chance(by_kriging - losses)
     share = 1 - math.sqrt(losses.mean() / by_kriging.mean())
     return f"Its error is {share:.0%} below kriging's, {'more than' if clear else 'which'} chance could give."
 

@@ -8,7 +8,9 @@ import numpy as np
 from ... import steps
 from ...core.errors import listed
 from ...core.kriging.cost import cost_of
+from ...core.tiles import part_of
 from ..context import Context, Outcome
+from ..estimating.columns import USUAL_QUANTILES
 from ..objects import EstimateResult, Validation
 from .plan import Plan
 from .secondaries import with_secondaries
@@ -39,11 +41,11 @@ def auto_estimate(step: steps.AutoEstimate, context: Context) -> Outcome:
         grids=step.grids if plan.external else None,
         within=step.within,
         hull=step.hull,
-        quantiles=(0.05, 0.95),
+        quantiles=USUAL_QUANTILES,
         thresholds=step.thresholds,
         **estimator,
     )
-    chain = chain.then(estimate, Context(chain.state, lambda done: context.progress(0.6 + 0.4 * done)))
+    chain = chain.then(estimate, part_of(context.progress, 0.6, 1))
     choices = (*plan.choices, reason, _verdict(chain.state.get(check, Validation)))
     result = replace(chain.state.get(step.name, EstimateResult), choices=choices)
     context.notices += choices
@@ -52,8 +54,7 @@ def auto_estimate(step: steps.AutoEstimate, context: Context) -> Outcome:
 
 
 def _neighbourhood(plan: Plan) -> tuple[int | None, str]:
-    names = [plan.primary, *plan.secondary]
-    values = sum(int(np.isfinite(plan.values(name)).sum()) for name in names)
+    names, values = [plan.primary, *plan.secondary], plan.value_count
     if values <= MOST_ALL_DATA and cost_of(plan.setting.target_count, values, len(names), None, 1, 1)[0] < MOST_SECONDS:
         return None, f"Neighbourhood: all {values:,} values, which is quick and leaves no seams."
     count = 24 if plan.secondary else 48

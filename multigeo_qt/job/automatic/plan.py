@@ -14,6 +14,7 @@ from ...core.model import Model
 from ...core.skew import BoxCox, best_power
 from ...core.statistics import correlation
 from ...formats.table import Column
+from ..actions.variables import transformed_names
 from ..chain import Chain
 from ..estimating.likelihood import likelihood_of
 from ..examples import unused_name
@@ -22,7 +23,6 @@ from .setting import Setting
 
 QUICK_ALL_DATA = 1500
 FEWEST_SHARED = 20
-_PREFIXES = {"log": "ln", "box_cox": "bc", "normal_scores": "ns"}
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class Plan:
                 return state.records[name].step != msgspec.structs.replace(step, names=(name,))
             return name.casefold() in map(str.casefold, state.dataset.data.names)
 
-        name = unused_name(f"{_PREFIXES[step.kind]} {column.name[:180]}", is_taken)
+        name = unused_name(transformed_names(step.kind, (column.name[:180],))[0], is_taken)
         if name in state.records and not state.is_out_of_date(name):
             return self, name
         return replace(self, base=self.base.then(msgspec.structs.replace(step, names=(name,)))), name
@@ -116,8 +116,11 @@ class Plan:
         likelihood = likelihood_of(model.variables, self.setting.name_for("variograms"), self.chain.context())
         return likelihood.of(model) - parameter_count(model)
 
+    @property
+    def value_count(self) -> int:
+        return sum(int(np.isfinite(self.values(name)).sum()) for name in (self.primary, *self.secondary))
+
     def estimator(self) -> dict[str, Any]:
-        count = sum(int(np.isfinite(self.values(name)).sum()) for name in (self.primary, *self.secondary))
         return {
             "model": self.setting.name_for("model"),
             "target": self.primary,
@@ -125,7 +128,7 @@ class Plan:
             "subset": self.setting.step.subset,
             "drift": self.drift,
             "external_drift": self.external,
-            "neighbours": None if count <= QUICK_ALL_DATA else 20,
+            "neighbours": None if self.value_count <= QUICK_ALL_DATA else 20,
         }
 
     def leaving_out(self) -> dict[str, Any]:

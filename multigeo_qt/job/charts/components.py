@@ -101,8 +101,7 @@ def _substantial(model: Model, k: int) -> Floats:
 
 def _ordinary(step: ModelView, state: "JobState", model: Model) -> Floats:
     """The data's covariances, pair by pair over the samples that the model was fitted to."""
-    subsets = (state.records[name].made_by.get("subset") for name in state.sources(step.model))
-    members = state.members(next(filter(None, subsets), None))
+    members = state.members(state.subset_behind(step.model))
     values = [state.dataset.variable(name, "model").values[members] for name in model.variables]
     spreads = np.array([np.nanstd(each, ddof=1) if np.isfinite(each).sum() > 1 else 0.0 for each in values])
     correlations = np.array([[correlation(first, second) for first in values] for second in values])

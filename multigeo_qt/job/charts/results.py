@@ -10,7 +10,7 @@ from ...core.arrays import Floats
 from ...core.contours import contour_levels, contour_lines
 from ...core.errors import MultigeoError
 from ...core.grid import Grid
-from ...core.statistics import error_statistics
+from ...core.statistics import error_statistics, is_more_than_chance
 from ...figures import ColourScale, Layer, Line, PanelFigure, Points, TableFigure
 from ...formats.table import Column, Table
 from .base import Chart, colour_scale, text_column
@@ -114,8 +114,7 @@ def _verdict(errors: dict[str, Floats], statistics: dict[str, dict[str, float]])
     sentences = []
     if others:
         rival, root = others[0], "Root mean square error"
-        gain = errors[rival] ** 2 - errors[best] ** 2
-        clear = len(gain) > 1 and gain.mean() > 2 * gain.std(ddof=1) / np.sqrt(len(gain))
+        clear = is_more_than_chance(errors[rival] ** 2 - errors[best] ** 2)
         share = 1 - statistics[best][root] / (statistics[rival][root] or 1)
         sentences.append(
             f"'{best}' has the smallest errors, {share:.1%} below the next, '{rival}': "

@@ -15,16 +15,13 @@ def variogram_step(model: str, state: JobState) -> steps.Variograms | None:
 
 def likelihood_of(variables: tuple[str, ...], variograms: str | None, context: Context) -> Likelihood:
     source = _step_of(variograms, context.state) or steps.Variograms(name="none", variables=variables)
-    extra = len(source.external_drift)
     samples = context.samples(tuple(dict.fromkeys([*variables, *source.external_drift])), "model", source.subset)
     values = samples.values[:, : len(variables)]
     external = samples.values[
         :, [samples.names.index(context.state.dataset.variable(name, "model").name) for name in source.external_drift]
     ]
     usable = np.isfinite(external).all(axis=1) & np.isfinite(values).any(axis=1)
-    return Likelihood(
-        Sites.gather(samples.points[usable], values[usable], None, external[usable] if extra else None), source.drift
-    )
+    return Likelihood(Sites.gather(samples.points[usable], values[usable], None, external[usable]), source.drift)
 
 
 def _step_of(variograms: str | None, state: JobState) -> steps.Variograms | None:

@@ -212,6 +212,11 @@ class Form(QWidget):
         except MultigeoError as error:
             raise MultigeoError(error.cause, error.remedy, key) from None
 
+    def chosen_file(self, key: str) -> str:
+        if not (file := self.value(key)):
+            raise MultigeoError("No file is chosen.", "Browse to one.", key.lstrip("_"))
+        return str(file)
+
     def values(self, *keys: str) -> dict[str, Any]:
         """Of the fields on view that are not empty. A key that starts with _ is the form's own business."""
         keys = keys or tuple(key for key in self.fields if not key.startswith("_"))

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from ... import steps
-from ...core.errors import MultigeoError
 from ...core.grid import Grid, propose_grid
 from ...core.shapes import SHAPE_TYPES, Shape
 from ...job.actions.modelling import describe_shape
@@ -57,12 +56,11 @@ class AutoEstimateForm(Form):
         self.add_name(lambda: f"{one_line(self.value('target') or '')} automatic")
 
     def steps(self) -> list[steps.Step]:
-        if not self._on_grid() and not self.value("_file"):
-            raise MultigeoError("No file is chosen.", "Browse to one.", "file")
-        on: dict[str, Any] = {"points": self.value("_file")}
         if self._on_grid():
             grid: Grid = self.value("_on")
-            on = {"grid": {"origin": grid.origin, "step": grid.step, "count": grid.count}}
+            on = steps.Targets(grid=steps.Grid(origin=grid.origin, step=grid.step, count=grid.count))
+        else:
+            on = steps.Targets(points=self.chosen_file("_file"))
         keys = self.values()
         return [checked({"do": self.makes, **keys, "on": on, "grids": self._grids(keys.get("secondary", ())) or None})]
 

@@ -241,13 +241,8 @@ class EstimateForm(EstimatorForm):
             grid = self.value("_on")
             return {"grid": {"origin": grid.origin, "step": grid.step, "count": grid.count}}
         if self._where("points", "file"):
-            if not self.value("_file"):
-                raise MultigeoError("No file is chosen.", "Browse to one.", "file")
-            return (
-                {"points": self.value("_file")}
-                if self._where("points")
-                else {"polygons": self.value("_file"), **heights}
-            )
+            file = self.chosen_file("_file")
+            return {"points": file} if self._where("points") else {"polygons": file, **heights}
         return {"areas": self.value("_areas"), **heights} if self._where("areas") else "samples"
 
     def _suggested_name(self) -> str:

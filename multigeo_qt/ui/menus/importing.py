@@ -239,8 +239,7 @@ class _LayerForm(Form):
         self.add_name(lambda: Path(self.value("file")).stem or "Imported")
 
     def steps(self) -> list[steps.Step]:
-        if not self.value("file"):
-            raise MultigeoError("No file is chosen.", "Browse to one.", "file")
+        self.chosen_file("file")
         return [checked({"do": self.makes} | {key: value for key, value in self.values().items() if value != ()})]
 
 

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from ... import steps
-from ...core.errors import MultigeoError
 from ...core.grid import round_number
 from ...job.objects import StoredSubset, Validation
 from ...job.parsing import checked
@@ -48,8 +47,8 @@ class CrossValidateForm(EstimatorForm):
         self.take_over_estimator()
 
     def steps(self) -> list[steps.Step]:
-        if self._is("points") and not self.value("points"):
-            raise MultigeoError("No file is chosen.", "Browse to one.", "points")
+        if self._is("points"):
+            self.chosen_file("points")
         return [checked({"do": "cross_validate", **self.estimator()})]
 
     def take(self, settings: dict[str, Any]) -> None:

@@ -39,11 +39,10 @@ class PcaPage(ResultPage):
         step, state, number = self._step, self.controller.state, self.factor.value()
         assert step is not None and step.structure is not None
         count = sum(int(np.count_nonzero(state.dataset.data[name].known)) for name in self._variables())
-        subsets = (state.records[name].made_by.get("subset") for name in state.sources(step.model))
         estimate = steps.Estimate(
             name=unused_name(f"Factor {number} of structure {step.structure}", state.records.__contains__),
             model=step.model,
-            subset=next(filter(None, subsets), None),
+            subset=state.subset_behind(step.model),
             factor=steps.Factor(structure=step.structure, number=number, normed=step.normed),
             neighbours=16 if count > QUICK_ALL_DATA else None,
             on="samples" if at_samples else None,
