@@ -12,6 +12,7 @@ def user(qtbot, tmp_path, monkeypatch):
     made = User(qtbot, tmp_path, monkeypatch)
     yield made
     made.quit()
+    made.window = None  # pytest still holds `made`, which would leave the widgets for a later test's worker to collect
     QGuiApplication.clipboard().clear()  # offscreen, Qt crashes at exit if it still holds data
     gc.enable()
     gc.collect()
