@@ -14,6 +14,8 @@ from ..tiles import pulse
 # In covariances or pairs: about a second's work for numpy.
 LARGE_JOB = 2e7
 MODULES = ("covariances", "neighbours", "pairs")
+# Given to sys.executable. In the desktop bundle that is not a Python, so its entry point looks for this very list.
+FILL_CACHE_ARGUMENTS = ["-P", "-m", __name__]
 
 
 def serves(work: float) -> bool:
