@@ -11,6 +11,7 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from ..bundled import RESOURCES
+from ..core.compiled import FILL_CACHE_ARGUMENTS
 from .preferences import Preferences
 from .window import MainWindow
 
@@ -38,7 +39,7 @@ def run_application(path: Path | None) -> int:
 
 def _compile_in_the_background() -> None:
     """In a process of its own, which cannot hold this one up. With the cache already full it ends at once."""
-    QProcess.startDetached(sys.executable, ["-P", "-m", "multigeo_qt.core.compiled"])
+    QProcess.startDetached(sys.executable, FILL_CACHE_ARGUMENTS)
 
 
 def _collect_garbage_on_this_thread(application: QApplication) -> None:
