@@ -59,6 +59,15 @@ class Model:
                 key,
             )
 
+    def require_sills(self, purpose: str) -> None:
+        for k, shape in enumerate(self.shapes):
+            if not shape.is_bounded:
+                raise MultigeoError(
+                    f"{purpose} needs a finite variance, and {self.structure_name(k)} has no sill.",
+                    "Replace it by a spherical or exponential structure with a long range.",
+                    "model",
+                )
+
     def has_variance(self, k: int) -> Bools:
         """Which variables have more than a trace of their variance in a structure."""
         return np.asarray(np.diagonal(self.sills[k]) > TRACE * self.scales**2)

@@ -33,6 +33,14 @@ def in_three_dimensions(points: Floats) -> Floats:
     return padded
 
 
+def spread_out(points: Floats, count: int) -> Ints:
+    """At most so many of the points, taken evenly from all their parts."""
+    if len(points) <= count:
+        return np.arange(len(points))
+    strata = (np.arange(count) + np.random.default_rng(0).random(count)) * (len(points) / count)
+    return np.unique(search_tree(points).indices[strata.astype(np.intp)])
+
+
 def monomials(dimensions: int, degree: int) -> list[tuple[int, ...]]:
     """The terms of a polynomial drift, each as the axes that it multiplies."""
     return [term for n in range(degree + 1) for term in itertools.combinations_with_replacement(range(dimensions), n)]
@@ -92,6 +100,11 @@ class Sites:
     @cached_property
     def tree(self) -> Any:
         return search_tree(self.points)
+
+    def lying_at(self, points: Floats) -> Ints:
+        """The site on which each point lies, or -1."""
+        apart, site = self.tree.query(points - self.centre, distance_upper_bound=2 * self.rounding + 1e-150)
+        return np.where(apart <= self.rounding, site, -1)
 
     @cached_property
     def rounding(self) -> float:

@@ -34,7 +34,7 @@ class AllDataSolver:
         self.centre = self._places.mean(axis=0)
         self.scale = float(np.abs(self._places - self.centre).max()) or 1.0
         self._whitener = self._split() or self._factorize(progress)
-        drift = system.data_drift(self._basis(self._places[self._place], system.external[self.sites]), self.variables)
+        drift = system.data_drift(self.basis(self._places[self._place], system.external[self.sites]), self.variables)
         with one_blas_thread():
             self._white = self._whitener.times(np.column_stack([drift, system.values[self.sites, self.variables]]))
             self.data_products = self._white.T @ self._white
@@ -134,6 +134,10 @@ class AllDataSolver:
         )
         return system.in_data_units(found[0][0, :, 0], np.concatenate([self.variables, 1 + np.arange(extra)]))
 
+    def inverse_times(self, columns: Floats) -> Floats:
+        """C⁻¹x."""
+        return self._whitener.transposed_times(self._whitener.times(columns))
+
     def _unit_covariances(self, targets: Floats, support: Support | None) -> list[Floats]:
         if self._kernel_shapes is None:
             return self.system.target_covariances(self._places, targets, support)
@@ -147,16 +151,16 @@ class AllDataSolver:
         )
         return list(units[:, :, : len(targets)])
 
-    def _basis(self, points: Floats, external: Floats) -> Floats:
+    def basis(self, points: Floats, external: Floats) -> Floats:
         return self.system.basis((points - self.centre) / self.scale, external)
 
     def _target_drift(self, targets: Floats, external: Floats, support: Support | None) -> Floats:
         external = self.system.scaled_external(external)
         if support is None or not self.system.estimator.drift:
-            return self.system.target_drift(self._basis(targets, external))
+            return self.system.target_drift(self.basis(targets, external))
         parts = zip(support.offsets, support.weights, strict=True)
         return self.system.target_drift(
-            np.asarray(sum(weight * self._basis(targets + at, external) for at, weight in parts))
+            np.asarray(sum(weight * self.basis(targets + at, external) for at, weight in parts))
         )
 
     def _white_targets(self, units: list[Floats]) -> Floats:

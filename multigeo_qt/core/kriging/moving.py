@@ -1,6 +1,7 @@
 """Cokriging in a moving neighbourhood: a small system for each target, many solved side by side."""
 
 import contextlib
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from .. import compiled
 from ..arrays import Bools, Floats, Ints
 from ..sites import in_three_dimensions
-from .results import Blank, Estimates
+from .results import Blank, Estimates, SingularSystem
 from .search import NONE, Neighbours, Search
 from .system import SMALLEST_PIVOT, Products, System
 from .targets import Support
@@ -97,43 +98,77 @@ class MovingSolver:
         return _Solved(gram.T[:count], counts.T[:count], measures[0, :count], measures[1, :count])
 
     def _in_numpy(self, targets: Floats, external: Floats, support: Support | None, found: Neighbours) -> _Solved:
-        size = max(BATCH_ENTRIES // len(found.variables) ** 2, 1)
-        batches = [slice(start, start + size) for start in range(0, len(targets), size)]
-        parts = [
-            self._batch(targets[at], external[at], support, found._replace(places=found.places[at])) for at in batches
-        ]
+        parts = [self._batch(targets[at], external[at], support, some) for at, some in _batches(found)]
         return _Solved(*map(np.concatenate, zip(*parts, strict=True)))
 
     def _batch(self, targets: Floats, external: Floats, support: Support | None, found: Neighbours) -> _Solved:
         """Factorizing C bordered by B leaves L⁻¹B in the border."""
-        system, sites, (_, place, variables) = self.system, self.search.slots(found), found
-        points, count, used = system.sites.points[found.places], len(variables), sites != NONE
-        offsets = (points[:, place] - targets[:, None, :]) * used[:, :, None]
+        system, variables, count = self.system, found.variables, len(found.variables)
+        sites, covariances, right = _small_systems(self.search, targets, support, found)
+        used = sites != NONE
+        offsets = (system.sites.points[sites] - targets[:, None, :]) * used[:, :, None]
         reach = np.maximum(np.abs(offsets).max(axis=(1, 2)), 1e-300)
         basis = system.basis(offsets / reach[:, None, None], system.external[sites] - external[:, None, :])
-        units = np.concatenate(system.target_covariances(points, targets[:, None, :], support), axis=2)[:, place]
-        right = np.einsum("mnk,qkn->mnq", units, system.loadings[:, :, variables])
         border = np.concatenate(
             [system.data_drift(basis, variables), system.values[sites, variables, None], right], axis=2
         )
         size = count + border.shape[2]
         bordered = np.zeros((len(sites), size, size))
-        covariances = bordered[:, :count, :count]
-        for unit, sills in zip(system.unit_covariances(points, points), system.sills, strict=True):
-            by_slot = unit if count == points.shape[1] else unit.take(place, axis=2).take(place, axis=1)
-            by_slot *= sills.take(variables, axis=1).take(variables, axis=0)
-            covariances += by_slot
-        if not used.all():  # an empty slot becomes a value that is related to nothing
-            covariances *= used[:, :, None] & used[:, None, :]
-        covariances[:, range(count), range(count)] += np.where(used, system.errors[sites, variables], 1)
+        bordered[:, :count, :count] = covariances
         bordered[:, count:, :count] = np.where(used[:, :, None], border, 0).swapaxes(1, 2)
         bordered[:, count:, count:] = 1e200 * np.eye(size - count)  # never read: it only lets the factorization finish
         factors = _cholesky(bordered)
-        pivots = np.diagonal(factors, axis1=1, axis2=2)[:, :count] ** 2 / np.diagonal(covariances, axis1=1, axis2=2)
         white = factors[:, count:, :count]
         return _Solved(
-            white @ white.swapaxes(1, 2), used @ np.eye(system.variable_count)[variables], pivots.min(axis=1), reach
+            white @ white.swapaxes(1, 2),
+            used @ np.eye(system.variable_count)[variables],
+            _least_pivots(factors, covariances),
+            reach,
         )
+
+
+class SmallSystems(NamedTuple):
+    """For each target. An empty slot is a value that is related to nothing."""
+
+    sites: Ints  # [target, slot], or NONE
+    covariances: Floats  # [target, slot, slot]
+    right: Floats  # [target, slot, quantity]
+
+
+def simple_systems(search: Search, targets: Floats, found: Neighbours) -> Iterator[tuple[slice, SmallSystems]]:
+    """In batches, for the methods that need the matrices themselves."""
+    for at, some in _batches(found):
+        systems = _small_systems(search, targets[at], None, some)
+        if not (_least_pivots(_cholesky(systems.covariances), systems.covariances) >= SMALLEST_PIVOT).all():
+            raise SingularSystem.of(search.system.model)
+        yield at, systems
+
+
+def _batches(found: Neighbours) -> Iterator[tuple[slice, Neighbours]]:
+    size = max(BATCH_ENTRIES // len(found.variables) ** 2, 1)
+    for start in range(0, len(found.places), size):
+        yield slice(start, start + size), found._replace(places=found.places[start : start + size])
+
+
+def _small_systems(search: Search, targets: Floats, support: Support | None, found: Neighbours) -> SmallSystems:
+    system, sites, (_, place, variables) = search.system, search.slots(found), found
+    points, count, used = system.sites.points[found.places], len(variables), sites != NONE
+    units = np.concatenate(system.target_covariances(points, targets[:, None, :], support), axis=2)[:, place]
+    right = np.einsum("mnk,qkn->mnq", units, system.loadings[:, :, variables]) * used[:, :, None]
+    covariances = np.zeros((len(sites), count, count))
+    for unit, sills in zip(system.unit_covariances(points, points), system.sills, strict=True):
+        by_slot = unit if count == points.shape[1] else unit.take(place, axis=2).take(place, axis=1)
+        by_slot *= sills.take(variables, axis=1).take(variables, axis=0)
+        covariances += by_slot
+    if not used.all():
+        covariances *= used[:, :, None] & used[:, None, :]
+    covariances[:, range(count), range(count)] += np.where(used, system.errors[sites, variables], 1)
+    return SmallSystems(sites, covariances, right)
+
+
+def _least_pivots(factors: Floats, covariances: Floats) -> Floats:
+    variances = np.diagonal(covariances, axis1=1, axis2=2)
+    return np.asarray((np.diagonal(factors, axis1=1, axis2=2)[:, : variances.shape[1]] ** 2 / variances).min(axis=1))
 
 
 def _cholesky(matrices: Floats) -> Floats:

@@ -90,6 +90,7 @@ def leave_one_out(
     left_out: bool | Bools,
     progress: Progress = no_progress,
     among: Ints | None = None,
+    quantities: Sequence[Quantity] | None = None,
 ) -> Estimates:
     """For every site, or some; NaN where the primary variable was not measured. The variance is that of the true value.
 
@@ -102,13 +103,13 @@ def leave_one_out(
             "Choose a variable with more samples.",
             "target",
         )
-    system = System(model, sites, estimator, [Quantity.variable(model)])
+    system = System(model, sites, estimator, quantities or [Quantity.variable(model)])
     measured = measured if among is None else among
     solver, progress = _solver(system, len(measured), progress)
     whole = (np.arange(len(model.variables)) == 0) | left_out | (estimator.collocated is not None)
     size = min(solver.tile_size, 64) if isinstance(solver, AllDataSolver) else solver.tile_size
     found = _in_tiles(system, lambda tile: solver.leave_out(measured[tile], whole), len(measured), size, progress)
-    result = Estimates.empty(1, len(sites.points))
+    result = Estimates.empty(system.quantity_count, len(sites.points))
     result.put(measured, found)
     return result
 
@@ -130,7 +131,7 @@ def weights_at(
     system = System(model, sites, estimator, [quantity])
     solver = (
         _local(system, Search(system), target + support.offsets if whole and support else target)
-        if _is_moving(system)
+        if system.is_moving
         else AllDataSolver(system)
     )
     if solver is None:
@@ -174,17 +175,9 @@ def drift_coefficients(
     )
 
 
-def _is_moving(system: System) -> bool:
-    """A count that every variable falls short of means all data, which is far quicker."""
-    rules, counts = system.estimator.neighbourhood, np.isfinite(system.values).sum(axis=0)
-    if rules.radius is not None or rules.ellipse is not None or rules.sectors > 1 or rules.minimum >= counts[0] > 0:
-        return rules.is_moving
-    return rules.count is not None and bool((np.array(rules.count) < counts).any())
-
-
 def _solver(system: System, target_count: int, progress: Progress) -> tuple[AllDataSolver | MovingSolver, Progress]:
     """The solver, and the part of the progress that is left for the targets."""
-    if _is_moving(system):
+    if system.is_moving:
         return MovingSolver(system, target_count), progress
     count = int(np.isfinite(system.values).sum())
     share = 0.9 * count / (count + target_count)

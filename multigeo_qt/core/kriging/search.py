@@ -79,7 +79,7 @@ class _Group:
 
 class Search:
     def __init__(self, system: System) -> None:
-        self._system = system
+        self.system = system
         self._rules = rules = system.estimator.neighbourhood
         if rules.ellipse is not None:
             rules.ellipse.check_dimensions(system.sites.points.shape[1])
@@ -103,7 +103,7 @@ class Search:
         """With `own_sites`, the variables `left_out` are not taken there."""
         reduced, gone = (
             self._reduced(targets),
-            np.zeros(self._system.variable_count, bool) if left_out is None else left_out,
+            np.zeros(self.system.variable_count, bool) if left_out is None else left_out,
         )
         groups = [
             _Group(group.finder, group.count, variables)
@@ -133,7 +133,7 @@ class Search:
     def slots(self, found: Neighbours) -> Ints:
         """The site of each slot of each target's system, or NONE."""
         sites = found.places[:, found.place]
-        return np.where(np.isfinite(self._system.values[sites, found.variables]), sites, NONE)
+        return np.where(np.isfinite(self.system.values[sites, found.variables]), sites, NONE)
 
     def _reduced(self, points: Floats) -> Floats:
         return points if self._rules.ellipse is None else self._rules.ellipse.reduce(points)

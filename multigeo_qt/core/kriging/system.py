@@ -62,12 +62,12 @@ class System:
             for shape in self.shapes
         ]
 
-        self._units = np.array(
+        self.units = np.array(
             [math.sqrt(max(each.variances.sum(), ((each.mean * scales) ** 2).sum())) or 1.0 for each in quantities]
         )
-        self.loadings = np.array([each.covariances for each in quantities]) / scales / self._units[:, None, None]
-        self._variances = np.array([each.variances for each in quantities]) / self._units[:, None] ** 2
-        self._mean_weights = np.array([each.mean for each in quantities]) * scales / self._units[:, None]
+        self.loadings = np.array([each.covariances for each in quantities]) / scales / self.units[:, None, None]
+        self._variances = np.array([each.variances for each in quantities]) / self.units[:, None] ** 2
+        self._mean_weights = np.array([each.mean for each in quantities]) * scales / self.units[:, None]
         self._offsets = np.array([each.mean @ self._means for each in quantities])
         for name in ("values", "errors", "external", "sills", "loadings"):  # as the compiled loops need them
             setattr(self, name, np.ascontiguousarray(getattr(self, name)))
@@ -79,6 +79,14 @@ class System:
         }[estimator.method]
         # [quantity, variable]: under one constraint for each variable, a mean needs a value of its variable.
         self.needed_variables = (self._mean_weights[: self.quantity_count] != 0) & (estimator.method == "ordinary")
+
+    @property
+    def is_moving(self) -> bool:
+        """A count that every variable falls short of means all data, which is far quicker."""
+        rules, counts = self.estimator.neighbourhood, np.isfinite(self.values).sum(axis=0)
+        if rules.radius is not None or rules.ellipse is not None or rules.sectors > 1 or rules.minimum >= counts[0] > 0:
+            return rules.is_moving
+        return rules.count is not None and bool((np.array(rules.count) < counts).any())
 
     def unit_covariance(self, k: int, r: Floats) -> Floats:
         """A shape without a sill gets terms that the constraints cancel, and that make the matrix positive definite."""
@@ -112,6 +120,11 @@ class System:
 
     def target_covariances(self, sites: Floats, targets: Floats, support: Support | None) -> list[Floats]:
         return self.unit_covariances(sites, targets, support, self.sites.rounding)
+
+    def value_covariances(self, first: Floats, of_first: Ints, second: Floats, of_second: Ints) -> Floats:
+        """Between two lists of values, each given by its point and its variable."""
+        pairs = zip(self.target_covariances(first, second, None), self.sills, strict=True)
+        return np.asarray(sum(unit * sills[of_first][:, of_second] for unit, sills in pairs))
 
     def kernel_shapes(self) -> Floats | None:
         """The structures as the compiled loops take them. These know three smoothnesses of the Matérn."""
@@ -166,7 +179,7 @@ class System:
     def target_drift(self, basis: Floats) -> Floats:
         """f, indexed [target, column, quantity], from the basis [target, term]."""
         columns = np.einsum("qg,mt->mgtq", self._mean_weights @ self.groups, basis)
-        return np.reshape(columns, (len(basis), self.groups.shape[1] * basis.shape[1], len(self._units)))
+        return np.reshape(columns, (len(basis), self.groups.shape[1] * basis.shape[1], len(self.units)))
 
     def solve(self, products: Products, drift: Floats, own: Floats, collocated: Floats) -> tuple[Floats, Floats, Bools]:
         """Estimates [target, data column, quantity], variances, and where the constraints cannot be met.
@@ -202,7 +215,7 @@ class System:
         """In the data's own units, from the collocated values [target, secondary variable] in theirs."""
         scaled = (collocated - self._means[1:][: collocated.shape[1]]) / self.model.scales[1:][: collocated.shape[1]]
         estimate, variance, unmet = self.solve(products, drift, own, scaled[:, None, :])
-        units, offsets = self._units[: self.quantity_count], self._offsets[: self.quantity_count]
+        units, offsets = self.units[: self.quantity_count], self._offsets[: self.quantity_count]
         # At a sample the variance is zero, give or take a rounding error.
         estimate, variance = offsets + estimate[:, 0] * units, np.maximum(variance, 0) * units**2
         blank = np.where(unmet, Blank.DRIFT, np.isnan(scaled).any(axis=1, keepdims=True) * Blank.NOT_COLLOCATED)
@@ -212,7 +225,7 @@ class System:
 
     def in_data_units(self, weights: Floats, variables: Ints) -> Floats:
         """Weights for the first quantity, as they apply to the values themselves."""
-        return np.asarray(weights * self._units[0] / self.model.scales[variables])
+        return np.asarray(weights * self.units[0] / self.model.scales[variables])
 
     @property
     def primary_mean(self) -> float:

@@ -33,3 +33,10 @@ class Targets:
     mask: Callable[[Floats], Bools] | None = None
     # The external drifts, then the collocated variables, for a tile and its points.
     covariates: Callable[[slice, Floats], Floats] | None = None
+
+    def keeps(self, points: Floats) -> Bools:
+        """Which points have coordinates and pass the mask."""
+        kept = np.asarray(np.isfinite(points).all(axis=1))
+        if self.mask is not None:
+            kept[kept] = self.mask(points[kept])
+        return kept

@@ -1,0 +1,39 @@
+"""The variograms of realizations, beside what the model expects of the very same pairs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..pairs import LagClasses, pairs_within
+from ..shapes import Direction, Shape
+from ..tiles import pulse
+
+
+class Compared(NamedTuple):
+    """NaN where a class has no pairs."""
+
+    distance: Floats  # [class]
+    expected: Floats  # [class, quantity, quantity]
+    found: Floats  # [realization, class, quantity, quantity]
+
+
+def compare_variograms(
+    points: Floats, values: Floats, shapes: tuple[Shape, ...], sills: Floats, classes: LagClasses, direction: Direction
+) -> Compared:
+    """Of values indexed [realization, quantity, point], whose own sill matrices these are."""
+    tail, head = pairs_within(points, classes.reach)
+    offsets = points[head] - points[tail]
+    length = np.linalg.norm(offsets, axis=1)
+    number = np.where(classes.select(offsets, length, direction)[0], np.ceil(length / classes.lag) - 1, -1)
+    distance, expected = np.full(classes.count, np.nan), np.full((classes.count, *sills.shape[1:]), np.nan)
+    found = np.full((len(values), *expected.shape), np.nan)
+    for k in range(classes.count):
+        pulse()
+        if len(pairs := np.flatnonzero(number == k)):
+            pairs = pairs[:: len(pairs) // 20_000 + 1]
+            units = [shape.variogram(np.linalg.norm(shape.reduce(offsets[pairs]), axis=1)).mean() for shape in shapes]
+            increments = values[:, :, head[pairs]] - values[:, :, tail[pairs]]
+            distance[k], expected[k] = length[pairs].mean(), np.tensordot(units, sills, 1)
+            found[:, k] = increments @ increments.swapaxes(1, 2) / (2 * len(pairs))
+    return Compared(distance, expected, found)
