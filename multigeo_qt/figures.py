@@ -32,12 +32,13 @@ class Points:
     y: Floats
     values: Floats | None = None
     rows: Ints | None = None
-    style: Literal["solid", "hollow", "dot", "cross", "text"] = "solid"
+    style: Literal["solid", "hollow", "dot", "cross", "text", "site"] = "solid"
     label: str = ""
     series: int = 0  # which of the distinct colours, when there are no values
     sizes: Floats | None = None  # from 0 to 1
     texts: NDArray[Any] | None = None
     pairs: Ints | None = None  # when each point stands for two of the table's rows
+    handles: Ints | None = None  # for points that can be dragged: the number by which each is reported
 
 
 @dataclass(frozen=True, eq=False)

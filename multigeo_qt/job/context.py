@@ -1,6 +1,7 @@
 """What a step sees while it runs, and what it hands back. It reads the job and changes nothing."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from .history import Record
 from .objects import JobObject, StoredSubset
 from .objects.dataset import COORDINATES, column_reference
 from .parsing import to_table
+from .scratch import scratch_folder
 from .state import JobState, Kind, object_reference
 
 NEW = 0  # the version of content that has no serial yet
@@ -56,6 +58,10 @@ class Context:
         self.inputs: dict[str, str] = {}
         self.notices: list[str] = []
         self.unfinished: JobObject | None = None  # a result that is filling in, for another thread to show
+        self.cleanup = ExitStack()  # closed once the outcome is stored, or given up
+
+    def scratch(self) -> Path:
+        return self.cleanup.enter_context(scratch_folder(self.state.folder))
 
     def get(self, name: str, kind: type[Kind], key: str) -> Kind:
         found = self.state.get(name, kind, key)

@@ -20,6 +20,7 @@ from .exports import swap_exports
 from .files import writing
 from .history import MANIFEST, Entry, History, read_history, write_history
 from .parsing import checked, to_table, with_input_files
+from .scratch import clear_abandoned
 from .state import JobState, Loader
 from .storing import store
 
@@ -58,6 +59,7 @@ class JobFolder:
                     self._adopt(store(step, outcome, context))
             finally:
                 self.running = None
+                context.cleanup.close()
         return self.state.history.entries[-1]
 
     def preview(self, steps: Sequence[Step], progress: Progress = no_progress) -> tuple[JobState, list[str]]:
@@ -114,6 +116,7 @@ class JobFolder:
                 raise MultigeoError("Another program is writing to this job.", "Try again when it is done.") from None
         try:
             self._catch_up()
+            clear_abandoned(self.folder)
             yield
         finally:
             lock.release()

@@ -65,9 +65,9 @@ def with_input_files(step: Step, change: Callable[[str], str]) -> Step:
         return msgspec.structs.replace(step, file=change(step.file))
     if isinstance(step, steps.CrossValidate) and step.points is not None:
         return msgspec.structs.replace(step, points=change(step.points))
-    if isinstance(step, steps.Estimate | steps.AutoEstimate) and isinstance(step.on, steps.Targets):
-        files = {key: change(file) for key in ("points", "polygons") if (file := getattr(step.on, key)) is not None}
-        return msgspec.structs.replace(step, on=msgspec.structs.replace(step.on, **files))
+    if isinstance(on := getattr(step, "on", None), steps.Targets):
+        files = {key: change(file) for key in ("points", "polygons") if (file := getattr(on, key)) is not None}
+        return msgspec.structs.replace(step, on=msgspec.structs.replace(on, **files))
     return step
 
 

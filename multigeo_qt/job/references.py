@@ -38,7 +38,7 @@ _COLUMN_KEYS = {
     "known_at_targets",
 }
 # Tables whose own keys are columns.
-_BY_COLUMN = {"means", "correlation", "error_variance", "neighbours", "grids", "combination", "power"}
+_BY_COLUMN = {"means", "correlation", "error_variance", "neighbours", "grids", "combination", "power", "costs"}
 
 StepTable = Mapping[str, Any]
 

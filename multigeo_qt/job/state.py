@@ -39,10 +39,8 @@ class Loader:
             if found is not None:
                 self._kept[box] = found
                 return found[0]
-        item, size = (
-            KINDS[kind].load(Box(self._folder, box)),
-            sum(file.stat().st_size for file in (self._folder / box).iterdir()),
-        )
+        item = KINDS[kind].load(Box(self._folder, box))
+        size = sum(file.stat().st_size for file in (self._folder / box).iterdir() if file.name not in item.streamed)
         with self._lock:
             while len(self._kept) >= MOST_KEPT or (
                 self._kept and size + sum(each for _, each in self._kept.values()) > MOST_KEPT_BYTES

@@ -5,12 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from .. import steps
+from ..core.arrays import Floats, Ints
 from ..core.errors import MultigeoError
-from ..core.pairs import LagClasses, default_tolerance, propose_lags
+from ..core.pairs import LagClasses, default_tolerance, propose_lags, thinned
 from ..core.tiles import pulse
 from ..core.variograms import drift_residuals
 from .context import Context, Samples
 from .objects.dataset import column_reference
+
+QUICK_WORK = 6e8  # pairs times variables; past it, a seeded sample is taken
 
 
 def variogram_samples(step: steps.Variograms, context: Context) -> Samples:
@@ -53,3 +56,11 @@ def lag_classes(step: steps.Variograms, samples: Samples) -> LagClasses:
     return LagClasses(
         lag, count, step.angles, step.tolerance or default_tolerance(step.angles, vertical), step.bandwidth, upward
     )
+
+
+def some_samples(points: Floats, values: Floats, reach: float, most_pairs: float) -> Ints:
+    """A sparse variable keeps all its samples."""
+    some = thinned(points, reach, most_pairs)
+    known = np.isfinite(values)
+    sparse = known[:, known.sum(axis=0) <= min(len(some) / 2, 2000)].any(axis=1)
+    return some if len(some) == len(points) else np.union1d(some, np.flatnonzero(sparse))

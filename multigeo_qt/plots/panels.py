@@ -94,21 +94,28 @@ class PanelPainter:
         bottom = BOTTOM + (LEGEND if any(0 < len(_legend(panel)) <= MOST_BELOW for panel in panels) else 0)
         width, height = max(area.width() / columns - left - right, 20), max(height - top - bottom, 20)
         if all(panel.equal_scale for panel in panels):
-            x, y = self.home[0]
-            aspect = min(max(x.length / y.length, 0.3), 3.5)
-            width, height = min(width, height * aspect), min(height, width / aspect)
+            width, height = self._fitted(0, width, height)
         else:
             height = min(height, 1.05 * width)
         cell_width, cell_height = left + width + right, top + height + bottom
         corner = area.center() - QPointF(columns * cell_width / 2 - left, rows * cell_height / 2 - top)
         frames = []
         for n, (panel, (x, y)) in enumerate(zip(panels, self.limits, strict=True)):
-            if panel.equal_scale:
-                unit = max(x.length / width, y.length / height)
-                x, y = x.with_length(unit * width), y.with_length(unit * height)
             rect = QRectF(corner.x() + n % columns * cell_width, corner.y() + n // columns * cell_height, width, height)
+            if panel.equal_scale:
+                if not all(each.equal_scale for each in panels):
+                    narrower = (width - self._fitted(n, width, height)[0]) / 2
+                    rect.adjust(narrower, 0, -narrower, 0)
+                unit = max(x.length / rect.width(), y.length / height)
+                x, y = x.with_length(unit * rect.width()), y.with_length(unit * height)
             frames.append(Frame(rect, x, y))
         return frames
+
+    def _fitted(self, n: int, width: float, height: float) -> tuple[float, float]:
+        """Cut down to the proportions of what a panel shows."""
+        x, y = self.home[n]
+        aspect = min(max(x.length / y.length, 0.3), 3.5)
+        return min(width, height * aspect), min(height, width / aspect)
 
 
 def _home(panel: Panel) -> tuple[Span, Span]:

@@ -17,6 +17,7 @@ from .style import INK, LEFT, MARK, MUTED, PAPER, SELECTED, SERIES, draw_text, n
 MOST_DRAWN = 3000
 MOST_DOTS = 5000
 MOST_LABELS = 500
+_SITES = tuple(SERIES[n] for n in (5, 2, 0, 6, 7))  # those that stand out on a map of variances
 
 
 def set_point_style(painter: QPainter, points: Points) -> None:
@@ -25,6 +26,7 @@ def set_point_style(painter: QPainter, points: Points) -> None:
         "hollow": (pen(MUTED, 0.9), tint(PAPER, 0)),
         "cross": (pen(MARK, 2), tint(MARK, 1)),
         "text": (pen(INK), tint(PAPER, 0.7)),
+        "site": (pen(PAPER, 1.4), tint(_SITES[points.series % len(_SITES)], 1)),
         "dot": (pen(tint(PAPER, 0.6), 0.4), tint(INK, 0.85)),
     }[points.style]
     painter.setPen(outline)
@@ -108,6 +110,8 @@ def _last_in_each_pixel(rect: QRectF, x: Floats, y: Floats, density: float) -> I
 
 def _radius(frame: Frame, points: Points, count: int) -> float:
     spacing = math.sqrt(frame.rect.width() * frame.rect.height() / max(count, 1))
+    if points.style == "site":
+        return 5.0
     if points.style == "dot":
         return min(max(spacing / 14, 0.6), 1.6)
     return min(max(spacing / 4, 1.2), 4.5) * (1.0 if points.values is not None else 0.75)

@@ -2,6 +2,7 @@
 
 from .base import Step
 from .choosing import Adopt, AutoEstimate, CompareModels, RankVariables
+from .design import MoveSite, ProposeSites, RankStations
 from .editing import (
     DefinePolygon,
     Delete,
@@ -50,6 +51,8 @@ from .modelling import (
     VariogramShapes,
     WeighClass,
 )
+from .probabilities import CrossValidateProbabilities, ProbabilityMap
+from .simulation import AreaAbove, CheckSimulation, ExceedanceMap, PolygonMeans, Simulate, SummarizeSimulation
 from .variables import Decluster, Extract, Indicator, NewVariable, Transform
 from .views import (
     BoxPlot,
@@ -71,14 +74,17 @@ __all__ = [
     "AddStructure",
     "AdjustModel",
     "Adopt",
+    "AreaAbove",
     "AutoEstimate",
     "BoxPlot",
+    "CheckSimulation",
     "CompareModels",
     "CompareValidations",
     "Correlations",
     "CoverageMap",
     "CrossCovariance",
     "CrossValidate",
+    "CrossValidateProbabilities",
     "CumulativePlot",
     "Decluster",
     "DefineModel",
@@ -88,6 +94,7 @@ __all__ = [
     "Duplicate",
     "Ellipse",
     "Estimate",
+    "ExceedanceMap",
     "Export",
     "ExportJob",
     "Extract",
@@ -106,11 +113,16 @@ __all__ = [
     "KrigingWeights",
     "Lock",
     "Map",
+    "MoveSite",
     "Network",
     "NewVariable",
     "Overlap",
+    "PolygonMeans",
+    "ProbabilityMap",
     "Project",
+    "ProposeSites",
     "QQPlot",
+    "RankStations",
     "RankVariables",
     "RefitModel",
     "RegionalizedPca",
@@ -122,11 +134,13 @@ __all__ = [
     "ScatterPlot",
     "SetCoordinates",
     "SetValue",
+    "Simulate",
     "Step",
     "StructuralCorrelations",
     "Structure",
     "Subset",
     "SumAndDifference",
+    "SummarizeSimulation",
     "Summary",
     "Targets",
     "Transform",

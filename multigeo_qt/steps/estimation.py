@@ -48,6 +48,16 @@ class Factor(Value, frozen=True, kw_only=True):
     normed: bool = False
 
 
+class OverArea(OnSubset, frozen=True, kw_only=True):
+    """Without `on`, over the proposed grid."""
+
+    name: Name
+    model: str
+    on: Targets | Literal["samples"] | None = None
+    within: str | None = None
+    hull: bool = False
+
+
 class WithEstimator(OnSubset, frozen=True, kw_only=True):
     name: Name
     model: str
@@ -125,6 +135,7 @@ class Map(Step, frozen=True, kw_only=True, tag="map"):
     name: Name
     what: str
     column: str | None = None
+    realization: Count | None = None
     beside: str | None = None
     difference: bool = False
     level: Count | None = None

@@ -69,7 +69,8 @@ class Export(OnSubset, frozen=True, kw_only=True, tag="export"):
     format: str | None = None
     column: str | None = None
     level: Count | None = None
-    plot: Literal["errors", "map", "coverage", "suspects", "table"] | None = None
+    realization: Count | None = None
+    plot: Literal["errors", "map", "coverage", "suspects", "table", "variograms"] | None = None
     size: tuple[_Centimetres, _Centimetres] | None = None
     dpi: Annotated[int, Meta(ge=30, le=2400)] = 200
 

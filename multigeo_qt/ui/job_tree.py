@@ -17,7 +17,9 @@ _GROUPS: dict[str, tuple[str, ...]] = {
     "Variograms": ("variograms",),
     "Models": ("model",),
     "Estimates": ("estimate", "weights"),
-    "Validations": ("validation", "ranking"),
+    "Validations": ("validation", "ranking", "reliability"),
+    "Simulations and risks": ("simulation", "maps", "distribution"),
+    "Sampling designs": ("design", "stations"),
 }
 _NAME, _FOLDER = Qt.ItemDataRole.UserRole, Qt.ItemDataRole.UserRole + 1
 

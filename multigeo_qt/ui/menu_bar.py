@@ -14,6 +14,7 @@ from .job_tree import show_folder
 from .menus import (
     choosing,
     coregionalization,
+    design,
     editing,
     estimation,
     exporting,
@@ -21,6 +22,8 @@ from .menus import (
     maps,
     new_variable,
     pca,
+    probabilities,
+    simulation,
     statistics,
     subsets,
     validation,
@@ -65,16 +68,7 @@ class MenuBar(QMenuBar):
         self._tools(
             self._menu("REGIONALIZED &PCA"), pca.StructuralCorrelationsForm, pca.VarianceByScaleForm, pca.PcaForm
         )
-        self._tools(
-            self._menu("&ESTIMATE"),
-            choosing.AutoEstimateForm,
-            estimation.EstimateForm,
-            estimation.FactorialForm,
-            None,
-            maps.MapForm,
-            maps.CompareMapsForm,
-            maps.WeightsForm,
-        )
+        self._add_estimate_menu(self._menu("&ESTIMATE"))
         self._tools(
             self._menu("CROSS-&VALIDATION"),
             validation.CrossValidateForm,
@@ -158,6 +152,21 @@ class MenuBar(QMenuBar):
         self._item(menu, "Clear the selection", lambda: selection.set(None), lacks_data, QKeySequence("Ctrl+Shift+A"))
         self._tools(menu, subsets.SaveSelectionForm, subsets.CombineSubsetsForm)
         self._item(menu, "Draw a polygon", self._window.draw_polygon, lacks_data)
+
+    def _add_estimate_menu(self, menu: QMenu) -> None:
+        self._tools(menu, choosing.AutoEstimateForm, estimation.EstimateForm, estimation.FactorialForm, None)
+        self._tools(menu, probabilities.ProbabilityMapForm, probabilities.CheckProbabilitiesForm, None)
+        self._tools(menu, simulation.SimulateForm)
+        self._tools(
+            self._menu("From a simulation", menu),
+            simulation.CheckSimulationForm,
+            simulation.SummarizeForm,
+            simulation.ExceedanceForm,
+            simulation.AreaAboveForm,
+            simulation.PolygonMeansForm,
+        )
+        self._tools(menu, None, design.ProposeSitesForm, design.MoveSiteForm, design.RankStationsForm, None)
+        self._tools(menu, maps.MapForm, maps.CompareMapsForm, maps.WeightsForm)
 
     def _menu(self, title: str, parent: QMenu | None = None) -> QMenu:
         menu = (parent or self).addMenu(title)

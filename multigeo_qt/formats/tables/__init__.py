@@ -6,7 +6,7 @@ from multigeo_qt.formats.tables.names import find_column
 from multigeo_qt.formats.tables.reader import read_table
 from multigeo_qt.formats.tables.reading import Layout, Reading
 from multigeo_qt.formats.tables.samples import BELOW_LIMIT, Samples, prepare_samples
-from multigeo_qt.formats.tables.writer import write_table
+from multigeo_qt.formats.tables.writer import write_csv, write_table
 
 __all__ = [
     "BELOW_LIMIT",
@@ -18,5 +18,6 @@ __all__ = [
     "prepare_samples",
     "propose_codes",
     "read_table",
+    "write_csv",
     "write_table",
 ]

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import msgspec
@@ -16,23 +17,47 @@ from multigeo_qt.formats.tables.notation import guard_formula
 
 EXCEL_ROWS, EXCEL_COLUMNS, EXCEL_CHARACTERS = 1_048_576, 16_384, 32_767
 _BLOCK_ROWS = 20_000
+_GUARDED = "Text that starts like a formula has an apostrophe in front, so that a spreadsheet keeps it as text."
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 
 def write_table(table: Table, path: Path, format: str) -> list[str]:
     """Writes "csv", "geoeas" or "xlsx". Returns what the user should know about the file."""
-    writers = {"csv": _write_csv, "geoeas": _write_geoeas, "xlsx": _write_xlsx}
+    writers = {"geoeas": _write_geoeas, "xlsx": _write_xlsx}
+    if format == "csv":
+        return write_csv([table], path)
     if format not in writers:
-        raise MultigeoError(f"A table cannot be written as '{format}'.", suggest(format, writers), "file")
+        raise MultigeoError(f"A table cannot be written as '{format}'.", suggest(format, ["csv", *writers]), "file")
+    with _writing(path):
+        return writers[format](table, path) + _infinities(table)
+
+
+def write_csv(parts: Iterable[Table], path: Path) -> list[str]:
+    """Tables with the same columns, one under the other."""
+    notices = []
+    with _writing(path), path.open("w", encoding="utf-8", newline="") as file:
+        for n, table in enumerate(parts):
+            file.write((",".join(map(_csv_text, table.names)) + "\n") * (n == 0))
+            # With one column, a missing value would otherwise be a blank line.
+            file.writelines(_blocks(table.columns, ",", '""' if len(table.columns) == 1 else "", _csv_text))
+            texts = {text for column in table.columns if not column.is_numeric for text in column.values}
+            notices += [_GUARDED] * any(guard_formula(text) != text for text in (*texts, *table.names))
+            notices += _infinities(table)
+    return list(dict.fromkeys(notices))
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
     try:
-        notices = writers[format](table, path)
+        yield
     except OSError as error:
         remedy = "Close the file in other programs, or choose another folder."
         raise MultigeoError(f"'{path}' cannot be written: {error.strerror}.", remedy, "file") from error
+
+
+def _infinities(table: Table) -> list[str]:
     infinite = [column.name for column in table.columns if column.is_numeric and np.isinf(column.values).any()]
-    if infinite:
-        notices.append(f"Infinite values were written as missing in: {listed(infinite)}.")
-    return notices
+    return [f"Infinite values were written as missing in: {listed(infinite)}."] if infinite else []
 
 
 def _numbers(values: NDArray[np.float64], missing: str) -> list[str]:
@@ -52,17 +77,6 @@ def _blocks(columns: Sequence[Column], separator: str, missing: str, text: Calla
 def _csv_text(text: str) -> str:
     text = guard_formula(text)
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
-
-
-def _write_csv(table: Table, path: Path) -> list[str]:
-    with path.open("w", encoding="utf-8", newline="") as file:
-        file.write(",".join(map(_csv_text, table.names)) + "\n")
-        # With one column, a missing value would otherwise be a blank line.
-        file.writelines(_blocks(table.columns, ",", '""' if len(table.columns) == 1 else "", _csv_text))
-    texts = {text for column in table.columns if not column.is_numeric for text in column.values} | set(table.names)
-    if any(guard_formula(text) != text for text in texts):
-        return ["Text that starts like a formula has an apostrophe in front, so that a spreadsheet keeps it as text."]
-    return []
 
 
 def _write_geoeas(table: Table, path: Path) -> list[str]:

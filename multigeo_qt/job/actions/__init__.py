@@ -12,7 +12,22 @@ from ..context import Context, Outcome
 from ..objects import Dataset, DerivedVariable
 from ..report import report
 from ..state import DATA, JobState
-from . import editing, estimation, export, importing, model_edits, modelling, objects, ranking, validation, variables
+from . import (
+    design,
+    editing,
+    estimation,
+    export,
+    importing,
+    model_edits,
+    modelling,
+    objects,
+    probabilities,
+    ranking,
+    risk,
+    simulation,
+    validation,
+    variables,
+)
 
 _ACTIONS: dict[type[steps.Step], Callable[[Any, Context], Outcome]] = {
     steps.ImportTable: importing.import_table,
@@ -54,6 +69,16 @@ _ACTIONS: dict[type[steps.Step], Callable[[Any, Context], Outcome]] = {
     steps.CompareModels: ranking.compare_models,
     steps.Adopt: ranking.adopt,
     steps.AutoEstimate: auto_estimate,
+    steps.Simulate: simulation.simulate,
+    steps.SummarizeSimulation: risk.summarize_simulation,
+    steps.ExceedanceMap: risk.exceedance_map,
+    steps.AreaAbove: risk.area_above,
+    steps.PolygonMeans: risk.polygon_means,
+    steps.ProbabilityMap: probabilities.probability_map,
+    steps.CrossValidateProbabilities: probabilities.cross_validate_probabilities,
+    steps.ProposeSites: design.propose_sites,
+    steps.MoveSite: design.move_site,
+    steps.RankStations: design.rank_stations,
     steps.WriteReport: report,
     steps.Export: export.export,
     steps.ExportJob: export.export_job,

@@ -11,8 +11,10 @@ from ...core.arrays import Floats
 from ...core.errors import MultigeoError, counted, listed, suggest
 from ...core.grid import Grid
 from ...core.kriging import Blank, Quantity
+from ...core.model import Model
 from ...formats.table import Column
 from ..context import NEW, Context, Outcome
+from ..estimating.area import require_targets
 from ..estimating.columns import check_way_back, described
 from ..estimating.problem import Problem, by_variable, check_swings, method_title, problem_of
 from ..estimating.targets import places_of
@@ -87,11 +89,7 @@ def estimate(step: steps.Estimate, context: Context) -> Outcome:
         else "point"
     )
     explain_blanks(found.blank[0], noun, context)
-    if (found.blank[0] == Blank.MASKED).all():
-        raise MultigeoError(
-            "The mask leaves no target.", "Check the kept side of the polygons, and the distance.", "within"
-        )
-
+    require_targets(bool((found.blank[0] != Blank.MASKED).any()))
     if step.factor is None and step.combination is None and step.with_mean:
         check_swings(found.estimate[0], problem, context)
     columns = described(step, back.way, found.estimate[0], found.variance[0])
@@ -208,11 +206,18 @@ def _quantities(step: steps.Estimate, problem: Problem, context: Context) -> tup
             f"{'−' if a < 0 else '+'} {'' if abs(a) == 1 else f'{abs(a):g} '}{name}" for name, a in terms.items() if a
         )
         what = " ".join(signed).removeprefix("+ ")
-    if is_part:
-        kept = range(len(model.shapes)) if step.components is None else sorted(set(step.components))
-        parts = ["mean"] * step.with_mean + [f"structure{'s' * (len(kept) > 1)} {listed(list(kept))}"] * bool(kept)
-        what += f" ({' and '.join(parts)})"
-    return what, [Quantity.of(model, row, step.components, step.with_mean) for row in rows]
+    return what + parts_in_words(step, model), [
+        Quantity.of(model, row, step.components, step.with_mean) for row in rows
+    ]
+
+
+def parts_in_words(step: steps.Estimate, model: Model) -> str:
+    """Such as ' (mean and structure 1)'; nothing for a whole variable."""
+    if step.components is None and step.with_mean:
+        return ""
+    kept = range(len(model.shapes)) if step.components is None else sorted(set(step.components))
+    parts = ["mean"] * step.with_mean + [f"structure{'s' * (len(kept) > 1)} {listed(list(kept))}"] * bool(kept)
+    return f" ({' and '.join(parts)})"
 
 
 def _drift_facts(problem: Problem, context: Context) -> dict[str, float]:

@@ -12,13 +12,14 @@ from ...formats import gis
 from ...formats.grids import prj_text, write_grid
 from ...formats.polygons import write_polygons
 from ...formats.table import Table
-from ...formats.tables import write_table
+from ...formats.tables import write_csv, write_table
 from ..archive import pack
 from ..context import Context, Outcome
 from ..exports import export_path
-from ..objects import Dataset, JobObject, MapObject, StoredModel, StoredPolygons, StoredSubset, Validation
+from ..objects import Dataset, JobObject, MapObject, StoredModel, StoredPolygons, StoredSubset
 from ..objects.dataset import column_reference
 from ..objects.model import definition_of
+from ..objects.simulation import realization_of
 from ..parsing import to_table
 from ..toml_text import toml_lines
 
@@ -48,14 +49,14 @@ def formats_of(item: JobObject) -> dict[str, tuple[str, ...]]:
     elif isinstance(item, StoredPolygons):
         found["bln"] = ("bln",)
     found |= TABLE_FORMATS
-    if isinstance(item, Dataset | StoredSubset | StoredPolygons | Validation | MapObject) and item.grid is None:
+    if item.table_is_of_points or isinstance(item, StoredPolygons):
         found |= GIS_FORMATS
     return found | {name: (name,) for name in PICTURE_FORMATS}
 
 
 def export(step: steps.Export, context: Context) -> Outcome:
     state = context.state
-    item = context.get(state.record(step.what, "what").name, JobObject, "what")
+    item = realization_of(context.get(state.record(step.what, "what").name, JobObject, "what"), step.realization)
     path = export_path(state.folder, step.file)
     kind = _format(step, item, path)
     if not isinstance(item, MapObject) and (step.column or step.level):
@@ -72,6 +73,8 @@ def export(step: steps.Export, context: Context) -> Outcome:
     files: Files
     if kind in PICTURE_FORMATS:
         files = {path: _picture_writer(step, item.figure(state, step.plot or step.column, step.level), kind, context)}
+    elif kind == "csv":
+        files = {path: lambda draft: context.notices.extend(write_csv(item.tables(state), draft))}
     elif kind in TABLE_FORMATS:
         files = {path: lambda draft: context.notices.extend(write_table(item.table(state), draft, kind))}
     elif isinstance(item, StoredModel):
@@ -158,7 +161,7 @@ def _vector_files(item: JobObject, kind: str, path: Path, context: Context) -> F
         else:
             table: Table = item.table(context.state)
             own = isinstance(item, Dataset | StoredSubset)
-            coordinates = dataset.coordinates if own else tuple(name for name in "xyz" if name in table.names)
+            coordinates = dataset.coordinates if own else tuple("xyz"[: dataset.dimensions])
             context.notices += gis.write_points(table, coordinates, draft, kind, dataset.crs)
         contents = {
             path if each == draft else path.with_name(each.name): each.read_bytes() for each in Path(scratch).iterdir()

@@ -10,7 +10,7 @@ from ...core.errors import MultigeoError, listed
 from ...core.fit_likelihood import fit_by_likelihood
 from ...core.fit_model import PARAMETERS, ModelFitter, Part
 from ...core.model import Model
-from ...core.pairs import expected_pairs, thinned
+from ...core.pairs import expected_pairs
 from ...core.pca import correlations_of
 from ...core.shapes import Shape
 from ...core.sills import standardized
@@ -20,12 +20,10 @@ from ..context import Context, Outcome
 from ..estimating.likelihood import likelihood_of
 from ..objects import StoredModel, StoredVariograms
 from ..objects.model import Fitting, build_model, shape_of
-from ..variogram_inputs import lag_classes, variogram_samples
+from ..variogram_inputs import QUICK_WORK, lag_classes, some_samples, variogram_samples
 from .importing import DEGREES
 
-# Pairs times variables. Past the first a seeded sample is taken, unless the step is exact; the second is the limit.
-QUICK_WORK = 6e8
-MOST_WORK = 1e13
+MOST_WORK = 1e13  # pairs times variables
 
 
 def variograms(step: steps.Variograms, context: Context) -> Outcome:
@@ -40,7 +38,11 @@ def variograms(step: steps.Variograms, context: Context) -> Outcome:
             "Use a shorter lag, or a sample of the pairs.",
             "exact",
         )
-    some = np.arange(len(points)) if step.exact else _sample(samples.points, values, classes.reach, QUICK_WORK / effort)
+    some = (
+        np.arange(len(points))
+        if step.exact
+        else some_samples(samples.points, values, classes.reach, QUICK_WORK / effort)
+    )
     remarks = ["robust"] * step.robust + ["of residuals"] * bool(step.drift or step.external_drift)
     if len(some) < len(points):
         remarks.append(f"pairs among a random {len(some):,} of {len(points):,} samples")
@@ -144,14 +146,6 @@ def describe(model: Model) -> str:
 
 def describe_shape(shape: Shape) -> str:
     return " ".join([shape.type, "/".join(f"{length:.4g}" for length in shape.ranges)]).strip()
-
-
-def _sample(points: np.ndarray, values: np.ndarray, reach: float, most_pairs: float) -> np.ndarray:
-    """A sparse variable keeps all its samples."""
-    some = thinned(points, reach, most_pairs)
-    known = np.isfinite(values)
-    sparse = known[:, known.sum(axis=0) <= min(len(some) / 2, 2000)].any(axis=1)
-    return some if len(some) == len(points) else np.union1d(some, np.flatnonzero(sparse))
 
 
 def _part(structure: steps.Structure, dimensions: int) -> Part:

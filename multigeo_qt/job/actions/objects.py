@@ -2,6 +2,7 @@
 
 import re
 from functools import reduce
+from typing import Any
 
 import msgspec
 import numpy as np
@@ -9,8 +10,6 @@ import numpy as np
 from ... import steps
 from ...core.arrays import Bools
 from ...core.errors import MultigeoError, listed
-from ...steps.modelling import ModelView, VariogramView
-from ...steps.views import ViewStep
 from ..context import Context, Outcome
 from ..history import Record
 from ..objects import StoredPolygons, StoredSubset, View
@@ -49,9 +48,8 @@ def delete(step: steps.Delete, context: Context) -> Outcome:
     return Outcome(f"Delete '{name}'", removed=(name,))
 
 
-def make_view(
-    step: ViewStep | VariogramView | ModelView | steps.Map | steps.CompareValidations, context: Context
-) -> Outcome:
+def make_view(step: Any, context: Context) -> Outcome:
+    """Of any step that `charts` can draw."""
     view = View(step)
     return Outcome(view.figure(context.state).title, {step.name: view})
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from ... import steps
 from ...steps.modelling import VariogramView
 from ...steps.views import ViewStep
-from . import components, distributions, maps, network, relations, results, variography
+from . import components, distributions, maps, network, relations, results, simulation, variography
 from .base import Chart, Rows
 
 if TYPE_CHECKING:
@@ -37,6 +37,7 @@ _OF_VARIOGRAMS: dict[type[steps.Step], Callable[[Any, variography.Source], Chart
 _OF_RESULTS: dict[type[steps.Step], Callable[[Any, "JobState"], Chart]] = {
     steps.Map: results.result_map,
     steps.CompareValidations: results.compare_validations,
+    steps.CheckSimulation: simulation.check_simulation,
     steps.StructuralCorrelations: components.structural_correlations,
     steps.VarianceByScale: components.variance_by_scale,
     steps.RegionalizedPca: components.regionalized_pca,

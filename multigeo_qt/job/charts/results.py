@@ -1,7 +1,7 @@
 """Figures of results: styled and compared maps, and compared validations."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -24,9 +24,10 @@ if TYPE_CHECKING:
 def result_map(step: steps.Map, state: "JobState") -> Chart:
     from ..objects import MapObject, StoredPolygons  # which draw themselves with these charts
     from ..objects.maps import coordinate_columns
+    from ..objects.simulation import realization_of
 
     items = {name: state.get(name, MapObject, key) for key in ("what", "beside") if (name := getattr(step, key))}
-    first, *_ = items.values()
+    items[step.what] = first = cast(MapObject, realization_of(items[step.what], step.realization))
     columns = {name: step.column or next(iter(item.columns)) for name, item in items.items()}
     scales = [item.colours(columns[name]) for name, item in items.items()]
     low = min(scale.low for scale in scales) if step.lowest is None else step.lowest

@@ -117,9 +117,17 @@ def _check_nearness(where: Grid | Floats, problem: Problem, context: Context) ->
         context.notices.append("The targets lie far from every sample. Check that both have the same coordinates.")
 
 
+def core_grid(grid: steps.Grid) -> Grid:
+    return Grid(grid.origin, grid.step, grid.count)
+
+
+def on_grid(grid: Grid) -> steps.Targets:
+    return steps.Targets(grid=steps.Grid(origin=grid.origin, step=grid.step, count=grid.count))
+
+
 def grid_of(on: steps.Targets, context: Context) -> Grid:
     if on.grid is not None:
-        grid: Grid | None = Grid(on.grid.origin, on.grid.step, on.grid.count)
+        grid: Grid | None = core_grid(on.grid)
     else:
         grid = context.state.get(on.like or "", MapObject, "on").grid
     if grid is None:

@@ -35,6 +35,17 @@ def can_be_undone(name: str, state: JobState) -> bool:
     return made_by.get("do") == "transform" and made_by["kind"] in _WORDS and name in made_by.get("names", ())
 
 
+def measured_name(name: str, state: JobState) -> str:
+    """That of the variable behind a transformed one; any other's own."""
+    if not can_be_undone(name, state):
+        return name
+    made_by = state.records[name].made_by
+    try:
+        return state.dataset.column(made_by["variables"][list(made_by["names"]).index(name)], "target").name
+    except MultigeoError:
+        return name  # its source has been deleted
+
+
 def transformed(name: str, state: JobState) -> Transformed | None:
     if not can_be_undone(name, state):
         return None

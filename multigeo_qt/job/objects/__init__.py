@@ -2,11 +2,17 @@
 
 from .base import JobObject
 from .dataset import Dataset
+from .design import Design
+from .distribution import Distribution
 from .estimate import EstimateResult
 from .maps import ImportedGrid, MapObject
 from .model import StoredModel
 from .polygons import StoredPolygons
+from .probability_check import ProbabilityCheck
 from .ranking import Ranking
+from .result_maps import ResultMaps
+from .simulation import Simulation
+from .stations import StationRanking
 from .subset import StoredSubset
 from .validation import Validation
 from .variograms import StoredVariograms
@@ -17,12 +23,18 @@ __all__ = [
     "KINDS",
     "Dataset",
     "DerivedVariable",
+    "Design",
+    "Distribution",
     "EstimateResult",
     "ImportedGrid",
     "JobObject",
     "MapObject",
     "NodeWeights",
+    "ProbabilityCheck",
     "Ranking",
+    "ResultMaps",
+    "Simulation",
+    "StationRanking",
     "StoredModel",
     "StoredPolygons",
     "StoredSubset",
@@ -47,5 +59,11 @@ KINDS: dict[str, type[JobObject]] = {
         Validation,
         Ranking,
         NodeWeights,
+        Design,
+        Distribution,
+        ProbabilityCheck,
+        ResultMaps,
+        Simulation,
+        StationRanking,
     )
 }

@@ -1,5 +1,6 @@
 """What every object of a job can do."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, ClassVar, Self
 
 from ...core.grid import Grid
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 class JobObject:
     kind: ClassVar[str] = "object"
     shelf: ClassVar[str | None] = None  # None for an object that has no files
+    streamed: ClassVar[tuple[str, ...]] = ()  # those of its files that are never held in memory
 
     def save(self, box: Box) -> None:
         raise NotImplementedError
@@ -31,6 +33,15 @@ class JobObject:
     def table(self, state: "JobState") -> Table:
         """The numbers, as they are exported."""
         raise NotImplementedError
+
+    def tables(self, state: "JobState") -> Iterator[Table]:
+        """The same in parts, one under the other, for an object that may not fit in memory."""
+        yield self.table(state)
+
+    @property
+    def table_is_of_points(self) -> bool:
+        """Whether its numbers can be written as a GIS layer."""
+        return False
 
     def figure(self, state: "JobState", variant: str | None = None, level: int | None = None) -> Figure:
         raise NotImplementedError

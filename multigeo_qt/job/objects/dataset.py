@@ -149,6 +149,10 @@ class Dataset(JobObject):
         files = {Column(each.name, box.read_file(each.file), each.unit): each.file for each in about.columns}
         return cls(Table(tuple(files), about.title), about.coordinates, about.numbering, about.crs, about.credit, files)
 
+    @property
+    def table_is_of_points(self) -> bool:
+        return True
+
     def table(self, state: "JobState") -> Table:
         return self.data
 

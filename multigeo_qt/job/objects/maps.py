@@ -39,6 +39,10 @@ class MapObject(JobObject):
     def levels(self) -> int:
         return self.grid.count[2] if self.grid is not None and len(self.grid.count) == 3 else 1
 
+    @property
+    def table_is_of_points(self) -> bool:
+        return self.grid is None
+
     def column(self, name: str | None) -> Floats:
         """The first one for none."""
         if name is not None and name not in self.columns:

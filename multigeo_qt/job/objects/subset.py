@@ -46,6 +46,10 @@ class StoredSubset(JobObject):
     def load(cls, box: Box) -> Self:
         return cls(box.read_array("rows"), box.read_about(_About).numbering)
 
+    @property
+    def table_is_of_points(self) -> bool:
+        return True
+
     def table(self, state: "JobState") -> Table:
         return state.dataset.data.take(self.members(state.dataset))
 

@@ -85,6 +85,10 @@ class Validation(JobObject):
             about.caption, about.numbering, *(box.read_array(name) for name in _ARRAYS + ("scores",) * about.has_scores)
         )
 
+    @property
+    def table_is_of_points(self) -> bool:
+        return True
+
     def table(self, state: "JobState") -> Table:
         values = (Column(name, self.columns[name]) for name in ("measured", "estimate", "variance"))
         return Table((*coordinate_columns(self.points), *values), self.caption.title)

@@ -10,6 +10,7 @@ from ..estimating.transformed import transformed
 from ..history import Entry
 from ..objects import EstimateResult, JobObject, StoredModel, Validation
 from ..state import JobState, object_reference
+from .decisions import method_of
 
 _WEIGHTS = {
     "pairs_over_distance_squared": "weighted by the number of pairs over the squared distance",
@@ -23,11 +24,15 @@ def methods_of(name: str, state: JobState) -> list[str]:
     """Paragraphs."""
     record, item = state.records[name], state.get(name, JobObject)
     step = record.step
-    if not isinstance(item, EstimateResult | Validation) or not isinstance(step, WithEstimator):
+    if isinstance(item, StoredModel):
         return [_model(name, state)]
-    is_current = record.inputs.get(object_reference(step.model)) == state.versions.get(object_reference(step.model))
-    model = _model(step.model, state) if is_current else f"Its model '{step.model}' has since been changed or deleted."
+    used, model = record.made_by.get("model"), ""
+    if used is not None:
+        is_current = record.inputs.get(object_reference(used)) == state.versions.get(object_reference(used))
+        model = _model(used, state) if is_current else f"Its model '{used}' has since been changed or deleted."
     notices = next((entry.notices for entry in reversed(_entries(name, state)) if entry.notices), ())
+    if not isinstance(item, EstimateResult | Validation) or not isinstance(step, WithEstimator):
+        return [f"{method_of(step)} {model}", "Notices: " * bool(notices) + " ".join(notices)]
     choices = item.choices if isinstance(item, EstimateResult) else ()
     remarks = " ".join(notice for notice in notices if notice not in choices)
     return [

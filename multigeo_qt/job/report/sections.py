@@ -10,7 +10,21 @@ from ...formats.table import Table
 from ...steps.modelling import ModelView, VariogramView
 from ...steps.views import ViewStep
 from ..context import Context
-from ..objects import EstimateResult, JobObject, Ranking, StoredModel, StoredVariograms, Validation, View
+from ..objects import (
+    Design,
+    Distribution,
+    EstimateResult,
+    JobObject,
+    ProbabilityCheck,
+    Ranking,
+    ResultMaps,
+    StationRanking,
+    StoredModel,
+    StoredVariograms,
+    Validation,
+    View,
+)
+from ..objects.design import GAIN
 from ..objects.estimate import DEVIATION
 from ..state import JobState
 from .methods import methods_of
@@ -36,13 +50,18 @@ def write_sections(page: Page, context: Context) -> None:
     drawn = {state.records[name].made_by.get("variograms") for name in models}
     variograms = [name for name in state.names(StoredVariograms) if name not in drawn]
     validations = [*state.names(Validation), *views(steps.CompareValidations), *state.names(Ranking)]
+    decisions = [
+        name for kind in (ResultMaps, Distribution, ProbabilityCheck, StationRanking) for name in state.names(kind)
+    ]
+    decisions.sort(key=list(state.records).index)
     sections: list[tuple[str, list[str], Callable[[Page, str, JobState], None]]] = [
         ("", views(ViewStep), _figure),
         ("Variograms and models", [*variograms, *views(VariogramView), *models], _figure),
         ("Regionalized PCA", views(ModelView) or [name for name in models if _has_factors(name, state)], _components),
         ("Validation", validations, _figure),
         ("Maps", [*state.names(EstimateResult), *views(steps.Map)], _figure),
-        ("Methods", state.names(EstimateResult) or state.names(Validation) or models, _methods),
+        ("Risks and decisions", [*decisions, *views(steps.CheckSimulation)], _figure),
+        ("Methods", [*state.names(EstimateResult), *decisions] or state.names(Validation) or models, _methods),
     ]
     done, total = 0, sum(len(names) for _, names, _ in sections)
     for title, names, write in sections:
@@ -69,6 +88,9 @@ def _figure(page: Page, name: str, state: JobState) -> None:
         page.table(Table(tuple(column for column in columns if np.any(column.known))))
     elif isinstance(item, Ranking) and not item.is_of_models:
         page.figure(item.figure(state, "table"))
+    elif isinstance(item, Design):
+        page.figure(item.figure(state, GAIN))
+        page.table(item.table(state))
     elif isinstance(item, EstimateResult):
         for column in item.column_titles():
             if column not in ("estimate", "variance", DEVIATION):

@@ -1,5 +1,7 @@
 """Defaults taken from the data, so that Run works at once."""
 
+import math
+
 import numpy as np
 
 from ...core.formula import quoted
@@ -55,6 +57,16 @@ def thinned_values(column: Column) -> np.ndarray:
     """A few thousand of the known ones, since forms run on the GUI thread."""
     stride = np.count_nonzero(column.known) // _MOST_ROWS + 1
     return column.values[::stride][column.known[::stride]]
+
+
+def rounded_quantiles(known: np.ndarray, levels: list[float]) -> list[float]:
+    """Thresholds to start from: as round as they can be while they still split the values."""
+    if not len(known) or not np.ptp(known):
+        return []
+    lower, upper = np.percentile(known, [10, 90])
+    digits = 1 - math.floor(math.log10(upper - lower or np.ptp(known)))
+    limits = {round(limit, digits) for limit in np.quantile(known, levels).tolist()}
+    return sorted(limit for limit in limits if known.min() <= limit < known.max())
 
 
 def _thinned(values: np.ndarray) -> np.ndarray:

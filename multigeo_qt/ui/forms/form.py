@@ -99,10 +99,14 @@ class Form(QWidget):
     def build(self) -> None:
         raise NotImplementedError
 
+    def keys(self) -> dict[str, Any]:
+        """Of the step: by default the fields' own."""
+        return self.values()
+
     def steps(self) -> list[Step]:
-        """By default one step, whose keys are the fields'."""
-        values = self.values()
-        for key in values.keys() & {"variables", "subsets", "categories", "validations"}:
+        """By default one step."""
+        values = self.keys()
+        for key in values.keys() & {"variables", "columns", "subsets", "categories", "validations"}:
             if not values[key]:
                 raise MultigeoError("Nothing is ticked.", "Tick at least one.", key)
         if "name" in values and not values["name"]:
@@ -211,6 +215,13 @@ class Form(QWidget):
             return self.fields[key].value()
         except MultigeoError as error:
             raise MultigeoError(error.cause, error.remedy, key) from None
+
+    def is_filled(self, key: str) -> bool:
+        """Also with something that cannot be used."""
+        try:
+            return self.value(key) is not None
+        except MultigeoError:
+            return True
 
     def chosen_file(self, key: str) -> str:
         if not (file := self.value(key)):

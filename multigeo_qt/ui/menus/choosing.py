@@ -5,16 +5,14 @@ from typing import Any
 import numpy as np
 
 from ... import steps
-from ...core.grid import Grid, propose_grid
 from ...core.shapes import SHAPE_TYPES, Shape
-from ...job.actions.modelling import describe_shape
 from ...job.actions.ranking import METHODS
-from ...job.objects import DerivedVariable, StoredPolygons
+from ...job.objects import DerivedVariable
 from ...job.parsing import checked
+from ..forms.area import add_area, area_of, with_area
 from ..forms.defaults import measured_variables, variable_in_hand
-from ..forms.fields import Choice, FilePath, Flag, Numbers, Ticks
+from ..forms.fields import Choice, Numbers, Ticks
 from ..forms.form import Form
-from ..forms.grid_field import GridField
 from ..widgets import one_line
 from .estimator import EstimatorForm
 
@@ -40,39 +38,15 @@ class AutoEstimateForm(Form):
         )
         self.add("secondary", "Candidates to help it", others, wide=True, when=lambda: len(self.variables()) > 1)
         self.add_subset()
-        self.add("_where", "Estimate on", Choice({"grid": "Grid nodes", "points": "Points from a file"}))
-        points = FilePath(lambda: self.controller.preferences.data_folder)
-        self.add(
-            "_file",
-            "File",
-            points,
-            tip="Its columns are named as in the job's table.",
-            when=lambda: not self._on_grid(),
-        )
-        self.add("hull", "", Flag("Only inside the samples' convex hull"), when=self._on_grid)
-        within = Choice(lambda: {None: "No polygons"} | self.named(StoredPolygons))
-        self.add("within", "Mask by", within, when=lambda: bool(self.state.names(StoredPolygons)))
-        self.add("_on", "", GridField(lambda: propose_grid(dataset.outline)), rare=True, when=self._on_grid)
+        add_area(self, "Estimate on", folded=True)
         self.add_name(lambda: f"{one_line(self.value('target') or '')} automatic")
 
-    def steps(self) -> list[steps.Step]:
-        if self._on_grid():
-            grid: Grid = self.value("_on")
-            on = steps.Targets(grid=steps.Grid(origin=grid.origin, step=grid.step, count=grid.count))
-        else:
-            on = steps.Targets(points=self.chosen_file("_file"))
+    def keys(self) -> dict[str, Any]:
         keys = self.values()
-        return [checked({"do": self.makes, **keys, "on": on, "grids": self._grids(keys.get("secondary", ())) or None})]
+        return keys | {"on": area_of(self), "grids": self._grids(keys.get("secondary", ())) or None}
 
     def take(self, settings: dict[str, Any]) -> None:
-        on = settings.get("on")
-        if isinstance(on, steps.Targets):
-            settings = settings | {"_where": "points" if on.points else "grid", "_file": on.points}
-            settings |= {"_on": Grid(on.grid.origin, on.grid.step, on.grid.count)} if on.grid else {}
-        super().take(settings)
-
-    def _on_grid(self) -> bool:
-        return bool(self.value("_where") == "grid")
+        super().take(with_area(settings))
 
     def _is_transform(self, name: str) -> bool:
         return name in self.state.records and self.state.records[name].made_by["do"] not in ("extract", "new_variable")
@@ -123,7 +97,7 @@ class CompareModelsForm(_RankingForm):
 
     def add_trials(self) -> None:
         self.add("methods", "Methods", Ticks(self._method_names, lambda: list(METHODS), 4), wide=True)
-        self.add("structure", "Vary", Choice(self._structures, lambda: len(self._structures()) - 1))
+        self.add("structure", "Vary", Choice(self.structures, lambda: len(self.structures()) - 1))
         kinds = [name for name in SHAPE_TYPES if name not in ("nugget", "spline")]
         self.add("types", "Types", Ticks(lambda: kinds, lambda: ["spherical", "exponential"], 4), wide=True)
         self.add("ranges", "Ranges", Numbers(self._ranges, "the model's"), tip="Values of a, the range parameter.")
@@ -141,9 +115,6 @@ class CompareModelsForm(_RankingForm):
     def _shapes(self) -> tuple[Shape, ...]:
         model = self.chosen_model()
         return model.shapes if model else ()
-
-    def _structures(self) -> dict[int, str]:
-        return {k: f"{k}: {describe_shape(shape)}" for k, shape in enumerate(self._shapes())}
 
     def _ranges(self) -> str:
         reach = self._shapes()[self.value("structure")].practical_range if self._shapes() else 0

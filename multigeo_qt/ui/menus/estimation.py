@@ -6,10 +6,10 @@ from ... import steps
 from ...core.errors import MultigeoError
 from ...core.grid import Grid, propose_grid
 from ...core.kriging.cost import cost_of
-from ...job.actions.modelling import describe_shape
+from ...job.estimating.targets import core_grid, on_grid
 from ...job.objects import MapObject, StoredPolygons
 from ...job.parsing import checked
-from ..forms.fields import Choice, FilePath, Flag, Number, Numbers, Ticks, Unavailable
+from ..forms.fields import Choice, FilePath, Flag, Number, Numbers, Unavailable
 from ..forms.grid_field import GridField
 from ..forms.per_variable import PerVariable
 from ..widgets import one_line
@@ -47,11 +47,7 @@ class EstimateForm(EstimatorForm):
         if what == "all_variables":
             keys["all_variables"] = True
         elif what == "factor":
-            keys["factor"] = {
-                "structure": self.value("_structure"),
-                "number": self.value("_number"),
-                "normed": self.value("_normed"),
-            }
+            keys["factor"] = self.factor()
         elif what == "combination" and "combination" not in keys:
             raise MultigeoError("No coefficient is given.", "Type one for each variable of the sum.", "combination")
         keys["quantiles"] = keys.get("quantiles") or None
@@ -91,12 +87,9 @@ class EstimateForm(EstimatorForm):
                 "_heights": on.heights,
             }
             if on.grid is not None:
-                settings["_on"] = Grid(on.grid.origin, on.grid.step, on.grid.count)
-        if (factor := settings.get("factor")) is not None:
-            settings |= {"_structure": factor.structure, "_number": factor.number, "_normed": factor.normed}
-        asked = [key for key in ("factor", "combination", "all_variables") if settings.get(key)]
-        if asked or settings.get("components") is not None or settings.get("with_mean") is False:
-            settings["_what"] = asked[0] if asked else "components"
+                settings["_on"] = core_grid(on.grid)
+        if asked := [key for key in ("combination", "all_variables") if settings.get(key)]:
+            settings["_what"] = asked[0]
         super().take(settings)
 
     def can_come_back(self) -> bool:
@@ -108,33 +101,20 @@ class EstimateForm(EstimatorForm):
         coefficients = PerVariable(self.in_use, lambda _: Number(placeholder="0"))
         tip = "For a thickness: 1 for the bottom and -1 for the top."
         self.add("combination", "Coefficients", coefficients, tip=tip, wide=True, when=lambda: self._is("combination"))
-        kept = Ticks(self._structures, lambda: list(self._structures())[1:], 4)
-        tip = "Untick the nugget to filter out noise. Tick nothing for the local mean."
-        self.add("components", "Components to keep", kept, tip=tip, wide=True, when=lambda: self._is("components"))
-        self.add("with_mean", "", Flag("Add the mean", True), when=lambda: self._is("components"))
-        self.add(
-            "_structure",
-            "Structure",
-            Choice(self._structures, lambda: len(self._structures()) - 1),
-            when=lambda: self._is("factor"),
-        )
-        numbers = Choice(lambda: {n + 1: str(n + 1) for n in range(len(self.modelled()))})
-        self.add("_number", "Factor", numbers, when=lambda: self._is("factor"))
-        tip = "Otherwise the variables with the largest numbers make the first factors."
-        self.add("_normed", "", Flag("From the correlations (normed)", True), tip=tip, when=lambda: self._is("factor"))
+        self.add_parts(self._is)
 
     def _add_targets(self) -> None:
         self.add("_where", "Estimate on", Choice(self._wheres))
 
-        def on_grid() -> bool:
+        def is_grid() -> bool:
             return self._where("grid", "pixels")
 
         like = Choice(
             lambda: {None: "The samples' extent"} | {name: name for name in grid_names(self.controller)},
             self._covariate_grid,
         )
-        self.add("_like", "Grid from", like, when=lambda: on_grid() and bool(grid_names(self.controller)))
-        self.add("_on", "", GridField(self._proposed_grid), when=on_grid)
+        self.add("_like", "Grid from", like, when=lambda: is_grid() and bool(grid_names(self.controller)))
+        self.add("_on", "", GridField(self._proposed_grid), when=is_grid)
         tip = "For points, a table whose columns are named as in the job's."
         self.add(
             "_file",
@@ -159,7 +139,7 @@ class EstimateForm(EstimatorForm):
 
         within = Choice(lambda: {None: "No polygons"} | self.named(StoredPolygons))
         self.add("within", "Mask by", within, when=lambda: masked() and bool(self.state.names(StoredPolygons)))
-        self.add("hull", "", Flag("Only inside the samples' convex hull"), when=on_grid)
+        self.add("hull", "", Flag("Only inside the samples' convex hull"), when=is_grid)
         self.add("max_distance", "Only within", Number(placeholder="distance to data"), rare=True, when=masked)
 
         def blocks() -> bool:
@@ -189,10 +169,6 @@ class EstimateForm(EstimatorForm):
             "components": "Spatial components",
             "factor": Unavailable.if_(alone, "A regionalized factor"),
         }
-
-    def _structures(self) -> dict[int, str]:
-        model = self.chosen_model()
-        return {k: f"{k}: {describe_shape(shape)}" for k, shape in enumerate(model.shapes if model else ())}
 
     def _wheres(self) -> dict[str, str]:
         average = "A collocated value belongs to a point, not to an average." * bool(self.value("_use"))
@@ -238,8 +214,7 @@ class EstimateForm(EstimatorForm):
     def _on(self) -> Any:
         heights = {"heights": self.values("_heights").get("_heights") or None}
         if self._where("grid", "pixels"):
-            grid = self.value("_on")
-            return {"grid": {"origin": grid.origin, "step": grid.step, "count": grid.count}}
+            return on_grid(self.value("_on"))
         if self._where("points", "file"):
             file = self.chosen_file("_file")
             return {"points": file} if self._where("points") else {"polygons": file, **heights}

@@ -7,18 +7,15 @@ import msgspec
 import numpy as np
 
 from ...core.errors import MultigeoError
-from ...core.model import Model
 from ...job.estimating.transformed import can_be_undone
 from ...job.objects import StoredModel
 from ...job.parsing import to_table
 from ...steps.estimation import WithEstimator
 from ..forms.defaults import variable_in_hand
 from ..forms.fields import Choice, Flag, Number, Numbers, OptionalText, Ticks, Unavailable, parse_number
-from ..forms.form import Form
+from ..forms.model_form import DRIFTS, ModelForm
 from ..forms.per_variable import PerVariable
 
-# Up to this many values, using all the data is quick, and gives a map without seams.
-QUICK_ALL_DATA = 2000
 _SHARED = set(WithEstimator.__struct_fields__) - {"name"}
 
 
@@ -31,9 +28,7 @@ class _NumberOrColumn(OptionalText):
             return text
 
 
-class EstimatorForm(Form):
-    needs = StoredModel, "Fit a model first (COREGIONALIZATION menu)."
-
+class EstimatorForm(ModelForm):
     def add_variables(self, with_uses: bool = True) -> None:
         self.add_object("model", "Model", StoredModel)
         first = variable_in_hand(self.state, self.subject)
@@ -46,15 +41,7 @@ class EstimatorForm(Form):
         )
         self.add("target", "Variable", Choice(self._targets, lambda: first))
         self.add("back_transform", "", Flag("Back in the measured units", True), when=self.can_come_back)
-        others = Ticks(self._others, lambda: [name for name in self._others() if name in self.modelled()], 4)
-        self.add(
-            "secondary",
-            "Secondary variables",
-            others,
-            tip="Tick none for kriging.",
-            wide=True,
-            when=lambda: bool(self._others()),
-        )
+        self.add_secondaries(self._others)
         tip = "With the primary variable. Empty takes it from the samples."
         correlations = PerVariable(self.secondaries, lambda _: Number(placeholder="from the data"))
         self.add("correlation", "Correlations", correlations, tip=tip, wide=True, when=self._is_markov)
@@ -80,11 +67,7 @@ class EstimatorForm(Form):
         self.add("means", "Means", means, wide=True, when=lambda: self.value("method") != "ordinary")
         self.add("drift", "Drift", Choice(self._drifts), when=lambda: self.value("method") != "simple")
         self.add_subset()
-        kinds = Choice({False: "All data", True: "Moving"}, lambda: self.value_count() > QUICK_ALL_DATA)
-        self.add("_neighbours", "Neighbourhood", kinds)
-        count = Number(lambda: 16 if self.secondaries() else 32, "no limit", whole=True)
-        self.add("neighbours", "Neighbours", count, tip="The nearest so many of each variable.", when=self.is_moving)
-        self.add("radius", "Radius", Number(placeholder="no limit"), when=self.is_moving)
+        self.add_neighbourhood()
         self._add_rare_settings()
 
     def take_over_estimator(self) -> None:
@@ -97,11 +80,6 @@ class EstimatorForm(Form):
         settings = dict(settings)
         if "collocated" in settings:
             settings["_use"] = f"markov {settings['markov']}" if settings["markov"] else settings["collocated"]
-            settings["_neighbours"] = any(settings[key] for key in ("neighbours", "radius", "ellipse"))
-            if isinstance(settings["neighbours"], dict):
-                settings["_counts"], settings["_own_counts"] = settings.pop("neighbours"), True
-            if not settings["_neighbours"]:
-                del settings["neighbours"]
             if isinstance(settings["correlation"], float):
                 settings["correlation"] = dict.fromkeys(settings["secondary"] or (), settings["correlation"])
             if (ellipse := settings["ellipse"]) is not None:
@@ -124,21 +102,8 @@ class EstimatorForm(Form):
             keys["ellipse"] = {"ranges": extra["_ellipse"], **angles}
         return to_table(keys)
 
-    def chosen_model(self) -> Model | None:
-        try:
-            return self.state.get(self.value("model"), StoredModel).model
-        except MultigeoError:
-            return None  # Run says what is wrong with it
-
-    def modelled(self) -> tuple[str, ...]:
-        model = self.chosen_model()
-        return model.variables if model else ()
-
-    def secondaries(self) -> list[str]:
-        return list(self.value("secondary"))
-
-    def in_use(self) -> list[str]:
-        return [name for name in (self.value("target"), *self.secondaries()) if name is not None]
+    def is_usual_secondary(self, name: str) -> bool:
+        return name in self.modelled()
 
     def covariates(self) -> list[str]:
         """The variables needed at the targets."""
@@ -150,12 +115,8 @@ class EstimatorForm(Form):
     def method_word(self) -> str:
         return "cokriging" if self.secondaries() else "kriging"
 
-    def is_moving(self) -> bool:
-        return bool(self.value("_neighbours"))
-
     def value_count(self) -> int:
-        data, names = self.state.dataset.data, self.in_use()[: 1 if self.value("_use") else None]
-        return sum(int(np.count_nonzero(data[name].known)) for name in names if name in data.names)
+        return self.count_values(self.in_use()[: 1 if self.value("_use") else None])
 
     def _add_rare_settings(self) -> None:
         drifts = Ticks(
@@ -253,4 +214,4 @@ class EstimatorForm(Form):
     def _drifts(self) -> dict[int, str]:
         model = self.chosen_model()
         spline = model is not None and any(shape.type == "spline" for shape in model.shapes)
-        return {0: Unavailable.if_("A spline needs a drift." * spline, "None"), 1: "Linear", 2: "Quadratic"}
+        return DRIFTS | {0: Unavailable.if_("A spline needs a drift." * spline, DRIFTS[0])}

@@ -1,5 +1,6 @@
 """FILE: exporting figures, grids and tables."""
 
+import contextlib
 from pathlib import Path
 from typing import ClassVar
 
@@ -11,7 +12,7 @@ from ...job.box import GRAPH_OUT
 from ...job.examples import unused_name
 from ...job.exports import relative_to_job
 from ...job.files import safe_file_name
-from ...job.objects import JobObject, MapObject
+from ...job.objects import JobObject, MapObject, Simulation
 from ...job.parsing import checked
 from ..controller import Controller
 from ..forms.fields import Choice, FilePath, Number, OptionalText
@@ -27,6 +28,14 @@ class _ExportForm(Form):
 
     def add_source(self) -> None:
         self.add("what", "What", Choice(self.sources, lambda: self.subject if self.subject in self.sources() else None))
+        number, tip = Number(placeholder="all", whole=True), "Counted from 1. A grid of all is their mean or deviation."
+        self.add(
+            "realization",
+            "Realization",
+            number,
+            tip=tip,
+            when=lambda: self.value("what") in self.state.names(Simulation),
+        )
         self.add("_format", "Format", Choice(self._formats), when=lambda: len(self._formats()) > 1)
 
     def add_map_choice(self, both: bool) -> None:
@@ -58,7 +67,9 @@ class _ExportForm(Form):
 
     def item(self) -> JobObject | None:
         try:
-            return self.state.get(self.value("what"), JobObject)
+            item = self.state.get(self.value("what"), JobObject)
+            # Any realization has the same columns and formats, and one without its values is quick to make.
+            return item.blank_realization() if isinstance(item, Simulation) and self.is_filled("realization") else item
         except MultigeoError:
             return None  # Export says what is wrong with it
 
@@ -86,7 +97,10 @@ class _ExportForm(Form):
 
     def _suggested_file(self) -> str:
         column = next(iter(self._variant().values()), "estimate")
-        stem = safe_file_name(one_line(self.value("what") or "") + ("" if column == "estimate" else f" {column}"))
+        stem = one_line(self.value("what") or "") + ("" if column == "estimate" else f" {column}")
+        with contextlib.suppress(MultigeoError):
+            stem += "".join(f" {number}" for number in self.values("realization").values())
+        stem = safe_file_name(stem)
         extension = self._extensions()[0]
         stem = unused_name(stem, lambda name: (self.state.folder / self.folder / f"{name}.{extension}").exists())
         return f"{self.folder}/{stem}.{extension}"

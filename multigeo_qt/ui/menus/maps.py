@@ -6,7 +6,7 @@ import numpy as np
 
 from ... import steps
 from ...core.errors import MultigeoError
-from ...job.objects import EstimateResult, MapObject, StoredPolygons
+from ...job.objects import EstimateResult, MapObject, Simulation, StoredPolygons
 from ...job.parsing import checked
 from ..controller import Controller
 from ..forms.fields import Choice, Flag, Number, Numbers, Ticks
@@ -34,7 +34,15 @@ class MapForm(Form):
 
     def build(self) -> None:
         self.add_object("what", "Result", MapObject)
-        self.add("column", "Show", Choice(lambda: self._item().column_titles()))
+        number, tip = Number(placeholder="all: mean, deviation", whole=True), "Counted from 1."
+        self.add(
+            "realization",
+            "Realization",
+            number,
+            tip=tip,
+            when=lambda: self.value("what") in self.state.names(Simulation),
+        )
+        self.add("column", "Show", Choice(self._titles))
         others = [name for name in self.state.names(MapObject) if name != self.value("what")]
         beside = Choice(
             lambda: {None: "Nothing"} | self.named(MapObject), lambda: others[-1] if self.compares else None
@@ -76,6 +84,12 @@ class MapForm(Form):
 
     def _item(self) -> MapObject:
         return self.state.get(self.value("what"), MapObject)
+
+    def _titles(self) -> dict[str, str]:
+        item = self._item()
+        if isinstance(item, Simulation) and self.is_filled("realization"):
+            return {name: name for name in item.about.variables}
+        return item.column_titles()
 
 
 class CompareMapsForm(MapForm):

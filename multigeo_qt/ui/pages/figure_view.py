@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QToolButton, QVBoxLayou
 
 from ...figures import Figure, PanelFigure, TableFigure, VariogramFigure
 from ...job.examples import unused_name
+from ...plots.dragging_canvas import DraggingCanvas
 from ...plots.matrix_canvas import MatrixCanvas
 from ...plots.selecting_canvas import SelectingCanvas, Tool
 from ...plots.table import TableCanvas
@@ -14,7 +15,7 @@ from ...steps import DefinePolygon
 from ..controller import Controller
 from ..widgets import tool_tip
 
-_CANVASES: dict[type, Any] = {VariogramFigure: MatrixCanvas, TableFigure: TableCanvas, PanelFigure: SelectingCanvas}
+_CANVASES: dict[type, Any] = {VariogramFigure: MatrixCanvas, TableFigure: TableCanvas, PanelFigure: DraggingCanvas}
 TOOLS: dict[Tool, tuple[str, str]] = {
     "pan": ("Pan", "Drag to pan, wheel to zoom, double-click to see all. A click selects a sample or a bar."),
     "rectangle": ("Rectangle", "Drag around samples or bars. Shift adds to the selection, Ctrl takes away."),

@@ -16,7 +16,7 @@ from ...steps import CrossValidate
 from ..controller import Controller
 from ..forms.defaults import variable_in_hand
 from ..forms.fields import Choice
-from ..menus.estimator import QUICK_ALL_DATA
+from ..forms.model_form import QUICK_ALL_DATA
 from ..widgets import label, tool_tip
 
 MOST_SAMPLES = 20_000  # past this, the check is left to the CROSS-VALIDATION menu

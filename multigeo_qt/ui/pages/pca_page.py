@@ -9,7 +9,7 @@ from ...job.examples import unused_name
 from ...job.objects import JobObject, StoredModel, View
 from ..controller import Controller
 from ..forms.fields import Choice
-from ..menus.estimator import QUICK_ALL_DATA
+from ..forms.model_form import QUICK_ALL_DATA
 from ..widgets import button
 from .result_page import ResultPage
 

@@ -13,6 +13,7 @@ from ...figures import Figure
 from ...formats.table import Table
 from ...job.history import Record
 from ...job.objects import JobObject, MapObject
+from ...job.objects.simulation import realization_of
 from ...steps.views import ViewStep
 from ..controller import Controller
 from ..forms.fields import Choice
@@ -23,6 +24,8 @@ from ..menus.estimation import EstimateForm
 from ..menus.exporting import ExportFigureForm, ExportGridForm, ExportTableForm
 from ..menus.maps import MapForm
 from ..menus.new_variable import ExtractForm
+from ..menus.probabilities import CheckProbabilitiesForm, ProbabilityMapForm
+from ..menus.simulation import CheckSimulationForm, ExceedanceForm, SummarizeForm
 from ..menus.statistics import HistogramForm
 from ..menus.subsets import KeepSideForm, SelectByPolygonsForm
 from ..menus.validation import CompareValidationsForm, CrossValidateForm
@@ -43,13 +46,18 @@ _NEXT: dict[str, dict[str, type[Form]]] = {
     "model": {"Cross-validate": CrossValidateForm, "Estimate →": EstimateForm},
     "estimate": {"Style…": MapForm, "Export grid": ExportGridForm, "Cross-validate →": CrossValidateForm},
     "validation": {"Compare": CompareValidationsForm, "Estimate →": EstimateForm},
+    "simulation": {"Check": CheckSimulationForm, "Quantiles": SummarizeForm, "Risk →": ExceedanceForm},
+    "maps": {"Style…": MapForm, "Export grid": ExportGridForm},
+    "reliability": {"Estimate →": ProbabilityMapForm},
+    "design": {"Export the sites →": ExportTableForm},
 }
 FIGURE, NUMBERS, DETAILS = range(3)
 
 
 def _next_steps(record: Record) -> dict[str, type[Form]]:
     is_later_figure = record.kind == "figure" and not isinstance(record.step, ViewStep)
-    return {} if is_later_figure else _NEXT.get(record.kind, {})
+    checking = {"Cross-validate →": CheckProbabilitiesForm} if record.made_by["do"] == "probability_map" else {}
+    return {} if is_later_figure else _NEXT.get(record.kind, {}) | checking
 
 
 class ResultPage(QWidget):
@@ -108,16 +116,21 @@ class ResultPage(QWidget):
         self.column.addLayout(self.bar)
         self.setMinimumWidth(320)
 
+    @property
+    def realization(self) -> int | None:
+        """That on view, of a simulation."""
+        return None
+
     def resizeEvent(self, event: object) -> None:
         self._offer_buttons()
 
     def refresh(self) -> None:
         """Reads and computes in the background, and only if what it shows has changed."""
         state, face, level = self.controller.state, self.switch.currentIndex(), self.level.value() or None
-        variant = self.variant.value()
+        variant, realization = self.variant.value(), self.realization
         self._stack.setCurrentIndex(face)
         self._offer_buttons()
-        wanted = state.records, face, level, variant
+        wanted = state.records, face, level, variant, realization
         if wanted == self._wanted:
             return
         self._wanted, name = wanted, self.name
@@ -129,7 +142,7 @@ class ResultPage(QWidget):
         def work(progress: Progress) -> tuple[JobObject, Figure | Table | str] | None:
             if wanted is not self._wanted:
                 return None
-            item = state.get(name, JobObject)
+            item = realization_of(state.get(name, JobObject), realization)
             if face == FIGURE:
                 shown = min(level, item.levels) if level and isinstance(item, MapObject) else None
                 return item, item.figure(state, variant if variant in item.variants() else None, shown)
@@ -179,8 +192,9 @@ class ResultPage(QWidget):
             self.buttons[text].setVisible(applies and room >= 0)
 
     def _export(self) -> None:
+        shown: dict[str, object] = {"what": self.name, "realization": self.realization}
         if self.switch.currentIndex() == NUMBERS:
-            self.controller.tool_wanted.emit(ExportTableForm, {"what": self.name})
+            self.controller.tool_wanted.emit(ExportTableForm, shown)
         else:
-            shown = {"what": self.name, "_variant": self.variant.value(), "level": self.level.value() or None}
+            shown |= {"_variant": self.variant.value(), "level": self.level.value() or None}
             self.controller.tool_wanted.emit(ExportFigureForm, shown)

@@ -15,12 +15,14 @@ from ..controller import Controller
 from ..forms.form import Preview
 from ..widgets import caption, tool_tip
 from .data_page import DataPage
+from .design_page import DesignPage
 from .estimate_page import EstimatePage
 from .model_page import ModelPage
 from .pca_page import PcaPage
 from .preview_page import PreviewPage
 from .ranking_page import RankingPage
 from .result_page import ResultPage
+from .simulation_page import SimulationPage
 from .validation_page import ValidationPage
 
 _PAGES: dict[str, type[ResultPage]] = {
@@ -29,6 +31,8 @@ _PAGES: dict[str, type[ResultPage]] = {
     "estimate": EstimatePage,
     "validation": ValidationPage,
     "ranking": RankingPage,
+    "simulation": SimulationPage,
+    "design": DesignPage,
 }
 
 

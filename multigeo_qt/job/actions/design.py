@@ -1,0 +1,195 @@
+"""Steps that design a monitoring network."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ... import steps
+from ...core import design, kriging
+from ...core.arrays import Bools, Floats
+from ...core.errors import MultigeoError, choose_between, counted, listed, suggest
+from ...core.tiles import Progress, part_of
+from ...steps.design import ForTarget
+from ..charts.base import colour_scale
+from ..context import Context, Outcome
+from ..estimating.area import as_estimate, point_targets, require_targets
+from ..estimating.problem import Problem, by_variable, problem_of
+from ..estimating.transformed import way_back
+from ..objects import Design, StationRanking
+from ..objects.design import Planned
+from ..objects.estimate import Caption
+from ..objects.result_maps import Legend
+from ..parsing import with_input_files
+
+MAX_TARGETS = 1_000_000
+_GOALS = {"mean": "Mean variance", "largest": "Largest variance", "threshold": "Mean risk of misjudging"}
+
+
+@dataclass(frozen=True, eq=False)
+class _Network:
+    problem: Problem
+    targets: kriging.Targets
+    kept: Bools
+    points: Floats  # of the targets that are kept
+    errors: design.ErrorCovariances
+
+    @classmethod
+    def of(cls, step: ForTarget, context: Context) -> "_Network":
+        estimate = as_estimate(step)
+        problem = problem_of(estimate, context)
+        targets = point_targets(estimate, problem, context)
+        if len(targets.places) > MAX_TARGETS:
+            raise MultigeoError(
+                f"A network is judged at {MAX_TARGETS:,} targets at most, and there are {len(targets.places):,}.",
+                "Use larger cells: some thousand nodes are enough.",
+                "on",
+            )
+        kept = targets.keeps(points := targets.places[:])
+        require_targets(bool(kept.any()))
+        with problem.naming_close_samples():
+            errors = design.ErrorCovariances(problem.model, problem.data.sites, problem.estimator)
+        return cls(problem, targets, kept, points[kept], errors)
+
+    @property
+    def unit(self) -> float:
+        """Of variance: the core's are standardized."""
+        return float(self.problem.model.scales[0] ** 2)
+
+    def variance_label(self, word: str) -> str:
+        return Caption("", self.problem.columns[0].name, self.problem.columns[0].unit, ()).label(f"{word} of", True)
+
+    def spread(self, values: Floats) -> Floats:
+        whole = np.full(len(self.kept), np.nan)
+        whole[self.kept] = values
+        return whole
+
+
+def propose_sites(step: steps.ProposeSites, context: Context) -> Outcome:
+    if (step.goal == "threshold") != (step.threshold is not None):
+        raise MultigeoError("A threshold goes with the goal 'threshold'.", "Give both, or neither.", "threshold")
+    network = _Network.of(step, context)
+    problem, costs, margins = network.problem, _costs(step, network.problem, context), np.zeros(0)
+    progress = part_of(context.progress, 0, 0.1)
+    now = kriging.estimate(
+        problem.model, problem.data.sites, kriging.Targets(network.points), problem.estimator, None, progress
+    )
+    if step.threshold is not None:
+        cut = way_back(problem.columns[0], step.back_transform, context).way.cut(step.threshold)
+        if not math.isfinite(cut):
+            raise MultigeoError(f"{step.threshold:g} lies outside the data.", "Choose a value within.", "threshold")
+        margins = now.estimate[0] - cut
+    goal, progress = _goal(step, network, now.variance[0], margins), part_of(context.progress, 0.1, 0.9)
+    sites, measured = design.propose(
+        network.errors, network.points, goal, costs, step.sites, network.targets.keeps, progress
+    )
+    if not len(sites):
+        raise MultigeoError(
+            "No new sample would gain anything.", "Check the threshold, the area and the costs.", "goal"
+        )
+    if len(sites) < step.sites and not step.budget:
+        context.notices.append(f"After {counted(len(sites), 'site')}, no further one gains anything.")
+    if len(old := np.flatnonzero(problem.data.sites.lying_at(sites) >= 0)):
+        context.notices.append(f"These sites are existing stations that lack a variable: {listed((old + 1).tolist())}.")
+    result = _judged(
+        step, network, now.variance[0], margins, sites, measured, costs.of(measured), part_of(context.progress, 0.9, 1)
+    )
+    nugget = problem.model.sills[[shape.is_nugget for shape in problem.model.shapes], 0, 0].sum() / now.variance.mean()
+    if 0.5 < nugget < 1 and step.threshold is None:
+        context.notices.append(f"{nugget:.0%} of the mean variance is the nugget, which no number of samples lowers.")
+    return Outcome(result.title, {step.name: result})
+
+
+def move_site(step: steps.MoveSite, context: Context) -> Outcome:
+    state, earlier = context.state, context.get(step.what, Design, "what")
+    if state.is_out_of_date(step.what):
+        raise MultigeoError(f"'{step.what}' is out of date.", "Run it again before moving its sites.", "what")
+    if step.site > len(earlier.sites):
+        raise MultigeoError(f"There is no site {step.site}.", choose_between(1, len(earlier.sites)), "site")
+    if len(step.at) > earlier.sites.shape[1]:
+        raise MultigeoError("The samples have no z.", "Give x and y.", "at")
+    made_by = with_input_files(state.records[step.what].step, lambda file: str(state.folder / file))
+    assert isinstance(made_by, steps.ProposeSites)
+    network, sites = _Network.of(made_by, Context(state, context.progress)), earlier.sites.copy()
+    sites[step.site - 1, : len(step.at)] = step.at
+    before = earlier.columns["variance before"][network.kept]
+    result = _judged(
+        made_by, network, before, earlier.margins, sites, earlier.measured, earlier.costs, context.progress
+    )
+    summary = f"Move site {step.site} of '{step.what}' to {listed([f'{at:.6g}' for at in step.at])}"
+    return context.edit(summary, {step.what: result})
+
+
+def rank_stations(step: steps.RankStations, context: Context) -> Outcome:
+    network = _Network.of(step, context)
+    data, found = network.problem.data, design.rank_stations(network.errors, network.points, context.progress)
+    first = np.unique(data.sites.site_of_sample, return_index=True)[1][found.order]
+    title = f"Stations by their worth for the map of {network.problem.columns[0].name}"
+    result = StationRanking(
+        title,
+        network.variance_label("Mean variance"),
+        context.state.dataset.numbering,
+        data.rows[first],
+        data.points[first],
+        found.alone[found.order] * network.unit,
+        found.means * network.unit,
+    )
+    return Outcome(title, {step.name: result})
+
+
+def _costs(step: steps.ProposeSites, problem: Problem, context: Context) -> design.Costs:
+    names = problem.model.variables
+    given = by_variable(step.costs, "costs", context) or dict.fromkeys(names, 0.0)
+    if strays := [name for name in given if name not in names]:
+        raise MultigeoError(f"{strays[0]} has a cost, but is not in use.", suggest(strays[0], names), "costs")
+    cheapest = step.site_cost + min(given.values())
+    if not cheapest:
+        raise MultigeoError("A sample would cost nothing.", "Give the site, or every analysis, a cost.", "site_cost")
+    if step.budget is not None and step.budget < cheapest:
+        raise MultigeoError(f"The cheapest sample costs {cheapest:g}.", "Raise the budget.", "budget")
+    return design.Costs(step.site_cost, np.array([given.get(name, np.nan) for name in names]), step.budget or math.inf)
+
+
+def _goal(step: steps.ProposeSites, network: _Network, before: Floats, margins: Floats) -> design.Goal:
+    if step.goal == "threshold":
+        return design.Misjudgement(before / network.unit, margins / math.sqrt(network.unit))
+    return (design.Goal if step.goal == "mean" else design.LargestVariance)(before / network.unit)
+
+
+def _judged(
+    step: steps.ProposeSites,
+    network: _Network,
+    before: Floats,
+    margins: Floats,
+    sites: Floats,
+    measured: Bools,
+    costs: Floats,
+    progress: Progress,
+) -> Design:
+    goal, problem, words = _goal(step, network, before, margins), network.problem, _GOALS[step.goal]
+    after, totals = design.variances_after(network.errors, network.points, goal, sites, measured, progress)
+    pairs = {"variance": (network.variance_label("Variance"), before, after * network.unit)}
+    if step.threshold is None:
+        totals = totals * network.unit
+    else:
+        pairs = {
+            "risk": (f"Risk of misjudging {step.threshold:g}", goal.losses(goal.before), goal.losses(after))
+        } | pairs
+    columns, legends = {}, {}
+    for word, (label, *both) in pairs.items():
+        # Exact zeros at the samples would squeeze the rest of the map into one colour.
+        colours = colour_scale(label, np.extract(np.array(both) >= 1e-6 * both[0].max(), both), "magma")
+        for when, values in zip(("before", "after"), both, strict=True):
+            columns[f"{word} {when}"] = network.spread(values)
+            legends[f"{word} {when}"] = Legend(f"{word.capitalize()} {when}", colours)
+    gain = 1 - totals[-1] / (totals[0] or 1)
+    title = (
+        f"{counted(len(sites), 'new site')} for {problem.columns[0].name}, costing {costs.sum():,.10g}: "
+        f"{words.lower()} {totals[0]:.4g} → {totals[-1]:.4g} (−{gain:.1%})"
+    )
+    facts = {"Sites": len(sites), "Cost": costs.sum(), "Before": totals[0], "After": totals[-1], "Gain (%)": 100 * gain}
+    about = Planned(problem.model.variables, words if step.threshold is not None else network.variance_label(words))
+    maps = network.targets.places, columns, title, legends, problem.data.points
+    return Design(
+        *maps, {name: float(value) for name, value in facts.items()}, about, sites, measured, costs, totals, margins
+    )

@@ -1,0 +1,83 @@
+"""Maps that carry their own titles and colours: probabilities, and what a simulation or a design gives."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Self
+
+import msgspec
+
+from ...core.arrays import Floats
+from ...core.grid import Grid
+from ...figures import ColourScale, PanelFigure
+from ..box import Box
+from .maps import MapObject
+
+if TYPE_CHECKING:
+    from ..state import JobState
+
+MOST_PANELS = 6
+
+
+class Legend(msgspec.Struct, frozen=True):
+    title: str
+    colours: ColourScale
+
+    @classmethod
+    def of_probability(cls, title: str) -> Self:
+        return cls(title, ColourScale("Probability", 0, 1, "magma"))
+
+
+class _About(msgspec.Struct):
+    title: str
+    legends: dict[str, Legend]
+    facts: dict[str, float]
+    grid: Grid | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class ResultMaps(MapObject):
+    kind = "maps"
+    shelf = "ESTIMATES"
+
+    title: str
+    legends: dict[str, Legend]  # of each column
+    samples: Floats
+    facts: dict[str, float]
+
+    def save(self, box: Box) -> None:
+        box.write_about(_About(self.title, self.legends, self.facts, self.grid))
+        box.write_array("samples", self.samples)
+        if not isinstance(self.targets, Grid):
+            box.write_array("targets", self.targets)
+        self.save_columns(box)
+
+    @classmethod
+    def load(cls, box: Box) -> Self:
+        return cls(*cls.load_maps(box))
+
+    @classmethod
+    def load_maps(
+        cls, box: Box
+    ) -> tuple[Grid | Floats, dict[str, Floats], str, dict[str, Legend], Floats, dict[str, float]]:
+        about = box.read_about(_About)
+        targets = box.read_array("targets") if about.grid is None else about.grid
+        columns = cls.load_columns(box, tuple(about.legends))
+        return targets, columns, about.title, about.legends, box.read_array("samples"), about.facts
+
+    def column_titles(self) -> dict[str, str]:
+        return {name: legend.title for name, legend in self.legends.items()}
+
+    def variants(self) -> dict[str | None, str]:
+        together = "All the maps" if len(self.columns) <= MOST_PANELS else "The first maps"
+        return ({None: together} if len(self.columns) > 1 else {}) | super().variants()
+
+    def colours(self, name: str) -> ColourScale:
+        self.column(name)  # which explains a wrong name
+        return self.legends[name].colours
+
+    def figure(self, state: "JobState", variant: str | None = None, level: int | None = None) -> PanelFigure:
+        index, names = self.level_index(level), [variant] if variant else list(self.columns)[:MOST_PANELS]
+        panels = tuple(self.panel(state, name, index) for name in names)
+        return PanelFigure(self.title + self.level_text(index), panels, self.facts)
+
+    def sample_points(self, state: "JobState") -> Floats:
+        return self.samples
