@@ -4,10 +4,11 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from . import accuracy, peers, scale, variants, window
+from . import accuracy, peers, scale, simulation, variants, window
 
 PARTS = {
     "peers": peers.rows,
+    "simulation": simulation.rows,
     "variants": variants.rows,
     "scale": scale.rows,
     "window": window.rows,
