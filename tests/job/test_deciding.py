@@ -33,8 +33,9 @@ def test_probabilities_come_near_the_true_ones_of_a_simulated_lognormal_field(tm
     table[300:].to_csv(tmp_path / "targets.csv", index=False)
     job = job_from_text(tmp_path, table[:300].to_csv(index=False))
     job.apply(steps.Transform(variables=["V"], kind="log"))
-    job.apply(steps.Variograms(name="v", variables=["ln V"]))
-    job.apply(steps.FitModel(name="m", variograms="v"))
+    # The true structures, whose sills the step must find.
+    structures = [{"type": "nugget", "sills": [[9]]}, {"type": "exponential", "ranges": [12], "sills": [[1]]}]
+    job.apply(steps.DefineModel(name="m", variables=["ln V"], structures=structures))
     keys = {"target": "V", "thresholds": np.exp(cuts), "method": method, "on": {"points": tmp_path / "targets.csv"}}
     job.apply(PROBABILITIES | keys)
     weights = np.linalg.solve(covariances[:300, :300], covariances[:300, 300:])
