@@ -34,3 +34,8 @@ def job_from_text(folder, text):
     job = Job(folder / "job")
     job.apply(steps.ImportTable(file=folder / "table.csv"))
     return job
+
+
+def files_of(folder):
+    found = (path for path in folder.rglob("*") if path.is_file() and ".work" not in path.parts)
+    return {path.relative_to(folder): path.read_bytes() for path in found}

@@ -5,12 +5,14 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from tokenize import TokenError
 from typing import Annotated, Any, TypeVar
 
 import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
+from ..core.errors import MultigeoError
 from .files import read_toml, safe_file_name
 from .parsing import to_table
 from .toml_text import toml_lines
@@ -20,6 +22,8 @@ About = TypeVar("About")
 SHELVES = ("DATA", "SUBSETS", "VARIOGRAMS", "MODELS", "ESTIMATES")
 GRAPH_OUT = "GRAPH_OUT"
 WORK = ".work"
+# What reading a damaged box can raise. numpy parses the head of an array with Python's tokenizer.
+UNREADABLE = (OSError, ValueError, EOFError, LookupError, TypeError, SyntaxError, TokenError, MultigeoError)
 # A job may come from anyone, so the paths in it are held to a form that cannot lead out of its folder.
 _BOX = rf"({'|'.join(SHELVES)})/\d{{4,}}-[^/\\:]*[^/\\:. ]"
 BoxName = Annotated[str, msgspec.Meta(pattern=rf"^{_BOX}$")]

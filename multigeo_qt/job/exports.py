@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ..core.errors import MultigeoError
 from .box import WORK, is_in_a_box
-from .files import digest
+from .files import digest, keep_a_copy
 from .history import MANIFEST, Entry, Exported
 
 VIEW = "view.toml"
@@ -41,7 +41,7 @@ def swap_exports(folder: Path, entry: Entry, undoing: bool) -> list[str]:
             notices.append(f"{exported.file} has changed since it was exported, and was left as it is.")
         elif undoing:
             _exchange(path, incoming=earlier, outgoing=ours)
-        elif ours.exists():
+        elif ours.exists() and not (path.exists() and path.samefile(ours)):
             _exchange(path, incoming=ours, outgoing=earlier)
         elif not path.exists():
             notices.append(f"{exported.file} is gone; export it again.")
@@ -59,9 +59,11 @@ def _is_unchanged(path: Path, exported: Exported) -> bool:
 
 
 def _exchange(path: Path, incoming: Path, outgoing: Path) -> None:
+    """Killed at any moment, it leaves one of the two in place."""
     if path.exists():
-        outgoing.parent.mkdir(parents=True, exist_ok=True)
-        path.replace(outgoing)
+        keep_a_copy(path, outgoing)
     if incoming.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
         incoming.replace(path)
+    else:
+        path.unlink(missing_ok=True)

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import re
+import shutil
 import sys
 import tomllib
 import uuid
@@ -13,7 +14,22 @@ from typing import Any
 
 from ..core.errors import MultigeoError
 
+DRAFT_NAME = r"\.draft-[0-9a-f]{12}(\.[^.]*)?"
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+
+
+def draft_beside(path: Path) -> Path:
+    return path.with_name(f".draft-{uuid.uuid4().hex[:12]}{path.suffix}")
+
+
+def keep_a_copy(path: Path, copy: Path) -> None:
+    """Of a file that is about to be replaced. A link takes no room, where the file system has them."""
+    copy.parent.mkdir(parents=True, exist_ok=True)
+    copy.unlink(missing_ok=True)
+    try:
+        copy.hardlink_to(path)
+    except OSError:
+        shutil.copyfile(path, copy)
 
 
 def safe_file_name(name: str) -> str:
@@ -52,9 +68,9 @@ def writing(what: Path, key: str | None = None) -> Iterator[None]:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def replacing(path: Path, draft: Path | None = None) -> Iterator[Path]:
     """Gives a draft to write, which takes the file's place only once it is whole."""
-    draft = path.with_name(f".draft-{uuid.uuid4().hex[:12]}{path.suffix}")
+    draft = draft or draft_beside(path)
     try:
         yield draft
         flush(draft)

@@ -1,5 +1,6 @@
 """An open job. `apply` is the one way to change it: forms, recipes and scripts all come through here."""
 
+import os
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -15,18 +16,19 @@ from ..steps import ImportJob, Step
 from .actions import run
 from .archive import unpack
 from .box import GRAPH_OUT, SHELVES, WORK
-from .context import Context
+from .context import Context, Outcome
 from .exports import swap_exports
 from .files import writing
-from .history import MANIFEST, Entry, History, read_history, write_history
+from .history import MANIFEST, Entry, History, manifest_stamp, read_history, write_history
+from .leftovers import clear_leftovers
 from .parsing import checked, to_table, with_input_files
-from .scratch import clear_abandoned
+from .rebuilding import rebuild
 from .state import JobState, Loader
 from .storing import store
 
 
 def is_job(folder: Path) -> bool:
-    return (folder / MANIFEST).is_file()
+    return os.path.isfile(folder / MANIFEST)  # noqa: PTH113 (which, unlike pathlib, is calm about a closed folder)
 
 
 class JobFolder:
@@ -39,14 +41,14 @@ class JobFolder:
         self.running: Context | None = None
         self._stamp: tuple[int, ...] | None = None
         self.state = JobState(self.folder, History(), self._loader)
-        self._catch_up()
+        self.catch_up()
 
     def apply(
         self, step: Step | Mapping[str, Any], progress: Progress = no_progress, base: Path | None = None
     ) -> Entry:
         """Run a step and store its result. Files that it reads are relative to `base`, or to the current folder."""
         step = _located(checked(step), base or Path())
-        self._catch_up()
+        self.catch_up()
         if isinstance(step, ImportJob):
             return self._unpack(step, progress)
         with listening(progress) as heard:
@@ -73,9 +75,24 @@ class JobFolder:
         return state, notices
 
     def rerun(self, name: str, progress: Progress = no_progress) -> list[Entry]:
-        """Make an object again by its own step, after those of its sources that are out of date."""
+        """Make an object again by its own step, after those of its sources that are out of date.
+
+        One whose files are damaged gets them back instead, and the history stays as it is.
+        """
+        self.catch_up()
+        if not self.state.is_out_of_date(name) and (box := self.state.damaged_box(name)) is not None:
+            self._rebuild(box, progress)
+            return []
         steps = [self.state.records[each].step for each in self.state.to_rerun(name)]
         return [self.apply(step, progress, self.folder) for step in steps]
+
+    def catch_up(self) -> bool:
+        """Whether another window or a recipe has changed the job."""
+        stamp = manifest_stamp(self.folder)
+        if changed := stamp != self._stamp:
+            self.state = JobState(self.folder, read_history(self.folder) if stamp else History(), self._loader)
+            self._stamp = stamp
+        return changed
 
     def undo(self) -> list[str]:
         return self._move(-1)
@@ -83,13 +100,25 @@ class JobFolder:
     def redo(self) -> list[str]:
         return self._move(+1)
 
+    def _rebuild(self, box: str, progress: Progress) -> None:
+        def run_again(step: Step, state: JobState) -> tuple[Outcome, Context]:
+            context = Context(state, heard, self._renderer)
+            return run(_located(step, self.folder), context), context
+
+        with self._locked(), listening(progress) as heard:
+            self._loader = Loader(self.folder)
+            try:
+                rebuild(self.folder, self.state.history, box, run_again)
+            finally:
+                self._adopt(self.state.history)
+
     def _unpack(self, step: ImportJob, progress: Progress) -> Entry:
         """The archive's history becomes the job's, so this step itself is not in it."""
         with self._locked():
             if is_job(self.folder):
                 raise MultigeoError("This job has steps already.", "Unpack the archive into a new job.", "file")
             unpack(Path(step.file), self.folder, progress)
-            self._catch_up()
+            self.catch_up()
         return Entry(serial=0, summary=f"Unpack the job in {Path(step.file).name}", did=to_table(step))
 
     def _move(self, by: int) -> list[str]:
@@ -97,11 +126,11 @@ class JobFolder:
             history = self.state.history
             if not (history.undone if by > 0 else history.done):
                 raise MultigeoError(f"There is no step to {'redo' if by > 0 else 'undo'}.", "See the job's history.")
-            notices = swap_exports(self.folder, history.undone[0] if by > 0 else history.done[-1], undoing=by < 0)
-            moved = History(history.entries, history.position + by)
-            write_history(self.folder, moved)
+            # In this order, a step that is in force has its exports, whenever the program is killed.
+            notices = swap_exports(self.folder, history.undone[0], undoing=False) if by > 0 else []
+            write_history(self.folder, moved := History(history.entries, history.position + by))
             self._adopt(moved)
-        return notices
+            return notices if by > 0 else swap_exports(self.folder, history.done[-1], undoing=True)
 
     @contextmanager
     def _locked(self) -> Iterator[None]:
@@ -115,27 +144,14 @@ class JobFolder:
             except Timeout:
                 raise MultigeoError("Another program is writing to this job.", "Try again when it is done.") from None
         try:
-            self._catch_up()
-            clear_abandoned(self.folder)
+            self.catch_up()
+            clear_leftovers(self.folder, self.state.history)
             yield
         finally:
             lock.release()
 
-    def _current_stamp(self) -> tuple[int, ...] | None:
-        if not is_job(self.folder):
-            return None
-        status = (self.folder / MANIFEST).stat()
-        return status.st_ino, status.st_mtime_ns, status.st_size
-
-    def _catch_up(self) -> None:
-        """Another window or a recipe may have continued the job."""
-        stamp = self._current_stamp()
-        if stamp != self._stamp:
-            self.state = JobState(self.folder, read_history(self.folder) if stamp else History(), self._loader)
-            self._stamp = stamp
-
     def _adopt(self, history: History) -> None:
-        self.state, self._stamp = JobState(self.folder, history, self._loader), self._current_stamp()
+        self.state, self._stamp = JobState(self.folder, history, self._loader), manifest_stamp(self.folder)
 
 
 def _located(step: Step, base: Path) -> Step:

@@ -9,7 +9,7 @@ import msgspec
 
 from ..core.errors import MultigeoError
 from ..steps import Step
-from .box import BoxName, StoredFile
+from .box import WORK, BoxName, StoredFile
 from .files import read_toml, replacing
 from .parsing import checked, to_table, with_input_files
 from .toml_text import toml_lines
@@ -98,10 +98,22 @@ class History:
         return records
 
 
+def manifest_stamp(folder: Path) -> tuple[int, ...] | None:
+    """It changes whenever the history does. None where there is no job."""
+    try:
+        status = (folder / MANIFEST).stat()
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    except OSError as error:
+        raise MultigeoError(f"{folder} cannot be read: {error.strerror}.", "Check that you may open it.") from error
+    return status.st_ino, status.st_mtime_ns, status.st_size
+
+
 def write_history(folder: Path, history: History) -> None:
+    """Only for the holder of the job's lock."""
     head = "# A Multigeo Qt job. The first 'done' steps are in force; any after them are undone.\n"
     text = head + toml_lines({"format": FORMAT, "done": history.position}) + "".join(e.text for e in history.entries)
-    with replacing(folder / MANIFEST) as draft:
+    with replacing(folder / MANIFEST, folder / WORK / MANIFEST) as draft:
         draft.write_text(text, encoding="utf-8", newline="\n")
 
 
@@ -118,10 +130,21 @@ def read_history(folder: Path) -> History:
         if not 0 <= manifest.done <= len(manifest.step):
             raise ValueError("'done' does not match the number of steps")
         for entry in manifest.step:
-            for step in (entry.step, *(record.step for record in entry.objects)):
-                with_input_files(step, lambda file: msgspec.convert(file, StoredFile))
+            _check_steps(entry, folder)
     except (OSError, ValueError) as error:
         raise MultigeoError(
             f"{path} cannot be read: {error}.", "Restore it from a copy, or make a new job from the table in DATA."
         ) from error
     return History(manifest.step, manifest.done)
+
+
+def _check_steps(entry: Entry, folder: Path) -> None:
+    try:
+        steps = entry.step, *(record.step for record in entry.objects)
+    except MultigeoError as error:
+        raise MultigeoError(
+            f"The job in {folder} holds a step that this program does not know. {error.cause}",
+            "Open it with a newer Multigeo Qt. It has not been changed.",
+        ) from error
+    for step in steps:
+        with_input_files(step, lambda file: msgspec.convert(file, StoredFile))

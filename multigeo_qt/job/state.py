@@ -10,9 +10,9 @@ import numpy as np
 
 from ..core.arrays import Bools
 from ..core.errors import MultigeoError, suggest
-from .box import Box
+from .box import UNREADABLE, Box
 from .history import Entry, History, Record
-from .objects import KINDS, Dataset, DerivedVariable, JobObject, StoredSubset, View
+from .objects import KINDS, Dataset, DerivedVariable, JobObject, StoredModel, StoredSubset, View
 from .objects.dataset import column_reference
 from .references import columns_named, objects_named
 
@@ -24,6 +24,13 @@ MOST_KEPT, MOST_KEPT_BYTES = 12, 600_000_000
 
 def object_reference(name: str) -> str:
     return f"object:{name}"
+
+
+class Damaged(MultigeoError):
+    def __init__(self, name: str, box: str, key: str | None) -> None:
+        cause = f"The files of '{name}', in {box}, are damaged or missing."
+        super().__init__(cause, "Run its step again to rebuild it.", key)
+        self.box = box
 
 
 class Loader:
@@ -93,14 +100,18 @@ class JobState:
             found = self._unstored.get(name) or (
                 self._loader.load(record.kind, record.box) if record.box else KINDS[record.kind].of_record(record)
             )
-        except (OSError, ValueError, EOFError, LookupError) as error:
-            raise MultigeoError(
-                f"The files of '{name}', in {record.box}, are damaged or missing ({error}).",
-                "Run its step again to rebuild it.",
-                key,
-            ) from error
+        except UNREADABLE as error:
+            raise Damaged(name, record.box or "", key) from error
         assert isinstance(found, kind)
         return found
+
+    def damaged_box(self, name: str) -> str | None:
+        """As the files are now, whatever has been read before."""
+        try:
+            item = JobState(self.folder, self.history, Loader(self.folder)).get(self.record(name).name, JobObject)
+        except Damaged as error:
+            return error.box
+        return item.damaged_variograms if isinstance(item, StoredModel) else None
 
     def members(self, subset: str | None, key: str = "subset") -> Bools:
         """Which of the table's rows are in a subset; all of them for none."""

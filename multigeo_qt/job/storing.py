@@ -1,10 +1,13 @@
 """Storing a step's outcome: new files first, job.toml last, so that a crash leaves the job as it was."""
 
+import os
 import shutil
-import uuid
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import msgspec
 
@@ -13,42 +16,85 @@ from ..steps import Step
 from .box import SHELVES, WORK, Box, box_name, is_in_a_box
 from .context import Context, Outcome
 from .exports import relative_to_job, stash_folder
-from .files import digest, flush, safe_file_name, writing
-from .history import Entry, Exported, History, Record, write_history
+from .files import digest, draft_beside, flush, keep_a_copy, safe_file_name, writing
+from .history import Entry, Exported, History, Record, manifest_stamp, write_history
+from .leftovers import clear_leftovers, note_leftovers
 from .objects import StoredModel, StoredVariograms
 from .parsing import to_table, with_input_files
 
 
 def store(step: Step, outcome: Outcome, context: Context) -> History:
-    folder, history = context.state.folder, context.state.history
-    with writing(folder), ExitStack() as cleanup:
-        draft = _Draft(folder, _next_serial(folder, history))
-        cleanup.callback(shutil.rmtree, draft.root, ignore_errors=True)
-        step = with_input_files(step, draft.copy_input)
-        records = draft.save_objects(step, outcome, context)
-        exports = {path: draft.write_export(path, outcome, cleanup) for path in outcome.files}
-        context.progress(1.0)  # the last chance to cancel
-
-        with ExitStack() as rollback:
-            draft.shelve(rollback)
-            exported = tuple(draft.publish(n, *item, rollback) for n, item in enumerate(exports.items()))
-            entry = Entry(
-                serial=draft.serial,
-                summary=outcome.summary,
-                did=to_table(step),
-                notices=tuple(dict.fromkeys(context.notices)),
-                boxes=tuple(draft.boxes),
-                objects=records,
-                removed=outcome.removed,
-                exported=exported,
+    """Only for the holder of the job's lock."""
+    folder, history, stamp = context.state.folder, context.state.history, manifest_stamp(context.state.folder)
+    try:
+        with writing(folder):
+            draft = _Draft(folder, _next_serial(folder, history))
+            step = with_input_files(step, draft.copy_input)
+            records = draft.save_objects(step, outcome, context)
+            exports = [_Export(path, draft_beside(path), draft_beside(path)) for path in outcome.files]
+            note_leftovers(
+                folder,
+                [draft.serial, *(dropped.serial for dropped in history.undone)],
+                [*draft.boxes, *(box for dropped in history.undone for box in dropped.boxes)],
+                [path for each in exports for path in (each.draft, each.earlier)],
             )
-            write_history(folder, history.then(entry))
-            rollback.pop_all()
-    for dropped in history.undone:
-        for path in (*(folder / box for box in dropped.boxes), stash_folder(folder, dropped.serial)):
-            if relative_to_job(path, folder) is not None:
-                shutil.rmtree(path, ignore_errors=True)
-    return history.then(entry)
+            for each in exports:
+                each.write(outcome.files[each.path])
+            context.progress(1.0)  # the last chance to cancel
+
+            with ExitStack() as rollback:
+                draft.shelve()
+                exported = tuple(draft.publish(n, each, rollback) for n, each in enumerate(exports))
+                entry = Entry(
+                    serial=draft.serial,
+                    summary=outcome.summary,
+                    did=to_table(step),
+                    notices=tuple(dict.fromkeys(context.notices)),
+                    boxes=tuple(draft.boxes),
+                    objects=records,
+                    removed=outcome.removed,
+                    exported=exported,
+                )
+                write_history(folder, continued := history.then(entry))
+                rollback.pop_all()
+    finally:
+        # An interrupt may come at any moment, so only the file tells whether the step got in.
+        clear_leftovers(folder, history if manifest_stamp(folder) == stamp else continued)
+    return continued
+
+
+def store_again(entry: Entry, outcome: Outcome, context: Context) -> None:
+    """The files of an earlier step's objects, each in the place of the one that it made then."""
+    folder = context.state.folder
+    draft = _Draft(folder, entry.serial)
+    try:
+        with writing(folder):
+            draft.save_objects(entry.step, outcome, context)
+            for box in set(draft.boxes) & set(entry.boxes):
+                if relative_to_job(folder / box, folder) != box:
+                    raise OSError(f"{box} is a link")
+                (folder / box).mkdir(exist_ok=True)
+                for path in list((draft.root / box).iterdir()):
+                    flush(path)
+                    path.replace(folder / box / path.name)
+    finally:
+        shutil.rmtree(draft.root, ignore_errors=True)
+
+
+class _Export(NamedTuple):
+    path: Path
+    draft: Path
+    earlier: Path  # holds the file that it replaces, until the step is stored
+
+    def write(self, writer: Callable[[Path], object]) -> None:
+        with writing(self.path, "file"):
+            # Replacing a file needs only the right to write in its folder.
+            if self.path.exists() and not (os.access(self.path, os.W_OK) and self.path.stat().st_mode & 0o222):
+                raise OSError("it is write-protected")
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            self.draft.touch()
+            writer(self.draft)
+            flush(self.draft)
 
 
 def _next_serial(folder: Path, history: History) -> int:
@@ -109,35 +155,19 @@ class _Draft:
     def _with_copies(self, step: Step) -> Step:
         return with_input_files(step, lambda file: self._copies.get(file, file))
 
-    def write_export(self, path: Path, outcome: Outcome, cleanup: ExitStack) -> Path:
-        draft = path.with_name(f".draft-{uuid.uuid4().hex[:12]}{path.suffix}")
-        with writing(path, "file"):
-            path.parent.mkdir(parents=True, exist_ok=True)
-            draft.touch()
-            cleanup.callback(draft.unlink, missing_ok=True)
-            outcome.files[path](draft)
-            flush(draft)
-        return draft
-
-    def shelve(self, rollback: ExitStack) -> None:
+    def shelve(self) -> None:
         for box in self.boxes:
             for path in (self.root / box).iterdir():
                 flush(path)
-            (self.folder / box).parent.mkdir(exist_ok=True)
             (self.root / box).rename(self.folder / box)
-            rollback.callback(shutil.rmtree, self.folder / box, ignore_errors=True)
 
-    def publish(self, n: int, path: Path, draft: Path, rollback: ExitStack) -> Exported:
-        relative = relative_to_job(path, self.folder)
+    def publish(self, n: int, export: _Export, rollback: ExitStack) -> Exported:
+        path, relative = export.path, relative_to_job(export.path, self.folder)
         with writing(path, "file"):
-            if relative is not None and path.exists():
-                earlier = stash_folder(self.folder, self.serial) / f"{n}.earlier"
-                earlier.parent.mkdir(parents=True, exist_ok=True)
-                shutil.copyfile(path, earlier)
-                draft.replace(path)
-                rollback.callback(earlier.replace, path)
-            else:
-                draft.replace(path)
+            if replaces := path.exists():
+                keep_a_copy(path, export.earlier)
                 if relative is not None:
-                    rollback.callback(path.unlink)
+                    keep_a_copy(path, stash_folder(self.folder, self.serial) / f"{n}.earlier")
+            export.draft.replace(path)
+            rollback.callback(partial(export.earlier.replace, path) if replaces else path.unlink)
         return Exported(file=relative or str(path), digest=digest(path))

@@ -1,8 +1,6 @@
 """An HTML page laid out as a PDF."""
 
-from pathlib import Path
-
-from PySide6.QtCore import QEventLoop, QMarginsF, QRectF, QSizeF, Qt
+from PySide6.QtCore import QEventLoop, QIODevice, QMarginsF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QPageSize, QPainter, QPdfWriter, QTextBlock, QTextCursor, QTextDocument, QTextFormat
 
 from ..figures import Document, Picture
@@ -11,9 +9,9 @@ PAGE_DPI = 96
 MARGIN = 70
 
 
-def write_pdf(document: Document, path: Path, picture: Picture) -> None:
+def write_pdf(document: Document, device: QIODevice, picture: Picture) -> None:
     loop = QEventLoop()  # the layout starts timers, which a bare worker thread cannot
-    pdf, text = QPdfWriter(str(path)), QTextDocument()
+    pdf, text = QPdfWriter(device), QTextDocument()
     pdf.setTitle(document.title)
     pdf.setResolution(PAGE_DPI)
     pdf.setPageSize(QPageSize(QSizeF(picture.size[0] * 10, picture.size[1] * 10), QPageSize.Unit.Millimeter))

@@ -3,8 +3,8 @@
 import sys
 from pathlib import Path
 
-from PySide6.QtCore import QMarginsF, QRectF, QSize, QSizeF
-from PySide6.QtGui import QGuiApplication, QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
+from PySide6.QtCore import QBuffer, QMarginsF, QRectF, QSize, QSizeF
+from PySide6.QtGui import QGuiApplication, QImage, QImageWriter, QPageSize, QPaintDevice, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication
 
@@ -58,11 +58,13 @@ def figure_image(figure: Figure, picture: Picture) -> QImage:
 
 
 def render(figure: Figure | Document, path: Path, picture: Picture) -> None:
-    """`path` ends with the picture's format."""
+    """By way of memory, since Qt's writers do not all report a full disk."""
+    buffer = QBuffer()
+    buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     if isinstance(figure, Document):
-        write_pdf(figure, path, picture)
+        write_pdf(figure, buffer, picture)
     elif picture.format == "pdf":
-        pdf = QPdfWriter(str(path))
+        pdf = QPdfWriter(buffer)
         pdf.setTitle(figure.title)
         size = QSizeF(picture.size[0] * 10, picture.size[1] * 10)
         pdf.setPageSize(QPageSize(size, QPageSize.Unit.Millimeter, "", QPageSize.SizeMatchPolicy.ExactMatch))
@@ -70,11 +72,12 @@ def render(figure: Figure | Document, path: Path, picture: Picture) -> None:
         paint_figure(figure, pdf, QRectF(0, 0, pdf.width(), pdf.height()), picture)
     elif picture.format == "svg":
         svg = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # the default, SVG Tiny, cannot clip
-        svg.setFileName(str(path))
+        svg.setOutputDevice(buffer)
         svg.setTitle(figure.title)
         svg.setResolution(picture.dpi)
         svg.setSize(QSize(*picture.pixels))
         svg.setViewBox(QRectF(0, 0, *picture.pixels))
         paint_figure(figure, svg, svg.viewBoxF(), picture)
-    elif not figure_image(figure, picture).save(str(path)):
-        raise OSError("the picture could not be saved")
+    elif not QImageWriter(buffer, picture.format.encode()).write(figure_image(figure, picture)):
+        raise OSError("the picture could not be made")
+    path.write_bytes(buffer.data().data())

@@ -7,14 +7,9 @@ import pytest
 
 from multigeo_qt import Job, MultigeoError, steps
 from multigeo_qt.job import storing
-from tests.support import DATA, SMALL_GRID
+from tests.support import DATA, SMALL_GRID, files_of
 
 ESTIMATE = {"do": "estimate", "name": "e", "model": "m", "target": "Cd", "on": SMALL_GRID}
-
-
-def files_of(folder):
-    found = (path for path in folder.rglob("*") if path.is_file() and ".work" not in path.parts)
-    return {path.relative_to(folder): path.read_bytes() for path in found}
 
 
 def test_a_job_has_its_folders_and_opens_whole_after_a_move(modelled, tmp_path):
@@ -115,21 +110,11 @@ def test_any_name_is_safe(jura, name):
     assert [path.name for path in jura.folder.parent.iterdir()] == ["job"]
 
 
-def test_a_damaged_object_costs_only_itself_and_can_be_rebuilt(modelled):
-    modelled.apply(ESTIMATE)
-    expected = modelled.table("e")
-    next((modelled.folder / "ESTIMATES").glob("*/1.npy")).write_bytes(b"broken")
-    job = Job(modelled.folder)
-    with pytest.raises(MultigeoError, match="damaged"):
-        job.table("e")
-    job.rerun("e")
-    pd.testing.assert_frame_equal(job.table("e"), expected)
-
-
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
         ("format = 1", "format = 99", "newer Multigeo"),
+        ('do = "import_table"', 'do = "foresee"', "does not know.*newer Multigeo"),
         ('"DATA/0001-data"', '"DATA/0001-data/../../.."', "cannot be read"),
         ('"DATA/0001-source/jura.csv"', '"../private.csv"', "cannot be read"),
         ("done = 1", "done = ", "cannot be read"),

@@ -133,6 +133,8 @@ def by_likelihood(model: Model, parts: list[Part], variograms: str | None, conte
 
 
 def model_fitter(stored: StoredModel, context: Context) -> ModelFitter:
+    if stored.damaged_variograms:
+        raise MultigeoError("The files of this model's variograms are damaged.", "Run them again first.", "model")
     if stored.fitter is None:
         raise MultigeoError(
             "This model has no variograms to be fitted to.", "Fit a new one, or define it with some.", "model"

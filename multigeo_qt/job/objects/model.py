@@ -18,7 +18,7 @@ from ...core.sills import nearest_valid
 from ...figures import VariogramFigure
 from ...formats.table import Column, Table
 from ...steps import Structure
-from ..box import Box, BoxName
+from ..box import UNREADABLE, Box, BoxName
 from .base import JobObject
 from .variograms import StoredVariograms
 
@@ -110,6 +110,7 @@ class StoredModel(JobObject):
     model: Model
     variograms: StoredVariograms | None
     fitting: Fitting = Fitting()  # noqa: RUF009 (it is frozen)
+    damaged_variograms: str | None = None  # their box; the model serves without them until they are rebuilt
 
     @cached_property
     def fitter(self) -> SillFitter | None:
@@ -162,16 +163,20 @@ class StoredModel(JobObject):
         return replace(self, model=replace(self.model, variables=names), variograms=variograms)
 
     def save(self, box: Box) -> None:
-        box.write_about(_About(self.fitting, self.variograms.box if self.variograms else None))
+        box.write_about(_About(self.fitting, self.variograms.box if self.variograms else self.damaged_variograms))
         box.write_about(definition_of(self.model), "model.toml")
 
     @classmethod
     def load(cls, box: Box) -> Self:
         about, definition = box.read_about(_About), box.read_about(Definition, "model.toml")
-        variograms = StoredVariograms.load(Box(box.root, about.variograms)) if about.variograms else None
+        variograms, damaged = None, None
+        try:
+            variograms = StoredVariograms.load(Box(box.root, about.variograms)) if about.variograms else None
+        except UNREADABLE:
+            damaged = about.variograms
         # The variables may have been renamed since the variograms were stored.
         variograms = variograms and variograms.with_variables(definition.variables)
-        return cls(build_model(definition.variables, definition.structures), variograms, about.fitting)
+        return cls(build_model(definition.variables, definition.structures), variograms, about.fitting, damaged)
 
     def table(self, state: "JobState") -> Table:
         """A row for each structure and pair of variables."""
@@ -200,6 +205,7 @@ class StoredModel(JobObject):
         title = "Intrinsic model" if self.fitting.intrinsic else "Linear model" if self.model.is_linear else "Model"
         found = self.variograms.found if self.variograms else None
         title = f"{title} of coregionalization" if len(self.variables) > 1 else "Variogram model"
+        title += " (its variograms are damaged: run them again)" * bool(self.damaged_variograms)
         return VariogramFigure(
             title + (f" ({self.variograms.remark})" if self.variograms and self.variograms.remark else ""),
             self.model.variables,
