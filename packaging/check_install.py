@@ -158,7 +158,7 @@ def check_help(window: MainWindow) -> None:
         require(browser.toPlainText().strip(), f"The manual's page {page} is empty.")
         for source in re.findall(r'<img src="([^"]+)"', browser.toHtml()):
             content = browser.loadResource(QTextDocument.ResourceType.ImageResource.value, QUrl(source))
-            require(content and is_drawn(QImage.fromData(content)), f"The page {page} lacks its image {source}.")
+            require(content and is_drawn(content), f"The page {page} lacks its image {source}.")
     images = list((MANUAL / "images").iterdir())
     require(images and all(is_drawn(QImage(str(file))) for file in images), "The manual's images cannot be read.")
     choose(window, "About")

@@ -30,3 +30,8 @@ def modelled(jura):
 def both_paths(request, monkeypatch):
     """Runs a test through the code for small jobs, and through that for large ones."""
     monkeypatch.setattr(compiled, "LARGE_JOB", np.inf if request.param == "numpy" else 0)
+
+
+def pytest_addoption(parser):
+    parser.addoption("--walk-actions", type=int, default=250, help="the length of the random walk through the window")
+    parser.addoption("--walk-seed", type=int, default=0, help="its seed")

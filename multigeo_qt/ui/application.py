@@ -2,9 +2,7 @@
 
 import gc
 import sys
-import traceback
 from pathlib import Path
-from types import TracebackType
 
 from PySide6.QtCore import QProcess, QTimer
 from PySide6.QtGui import QIcon
@@ -25,11 +23,7 @@ def run_application(path: Path | None) -> int:
     sys.setswitchinterval(0.0005)  # each call into Qt must win the interpreter back from a busy worker
     window = MainWindow(Preferences())
 
-    def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
-        traceback.print_exception(kind, error, trace)
-        window.report(error)
-
-    sys.excepthook = report
+    window.faults.watch_the_process()
     window.show()
     QTimer.singleShot(1000, window, _compile_in_the_background)
     if path is not None:

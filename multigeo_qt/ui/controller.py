@@ -4,11 +4,11 @@ import contextlib
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from ..core.errors import MultigeoError
 from ..core.tiles import Progress, part_of
-from ..job.folder import JobFolder
+from ..job.folder import JobFolder, is_job
 from ..job.history import Entry
 from ..job.state import JobState
 from ..plots.export import render
@@ -34,6 +34,8 @@ class Controller(QObject):
         self.steps, self.previews, self.views = Worker(self), Worker(self), Worker(self)
         self.checks = Worker(self)
         self.selection = Selection(self)
+        self._watch = QTimer(self, interval=1000)
+        self._watch.timeout.connect(self._catch_up)
 
     @property
     def state(self) -> JobState:
@@ -103,10 +105,28 @@ class Controller(QObject):
         self.steps.start(work, done, stopped)
 
     def shut_down(self) -> None:
+        self._watch.stop()
         for worker in (self.previews, self.views, self.checks, self.steps):
             worker.shut_down()
 
+    def _catch_up(self) -> None:
+        """With another window, or a recipe, on the same job."""
+        if self.job is None or self.steps.busy:
+            return
+        try:
+            if not is_job(self.job.folder):
+                raise MultigeoError(f"The job is no longer in {self.job.folder}.", "If it was moved, open it there.")
+            changed = self.job.catch_up()
+        except MultigeoError as error:
+            self._adopt(None)
+            self.failed.emit(error)
+            return
+        if changed:
+            self._announce()
+            self.noticed.emit(["Another window or a recipe has changed this job. It is shown as it is now."])
+
     def _adopt(self, job: JobFolder | None) -> None:
+        self._watch.start()
         self.steps.supersede()
         self.previews.supersede()
         self.job, self._state = job, job.state if job else None

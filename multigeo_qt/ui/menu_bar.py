@@ -79,7 +79,10 @@ class MenuBar(QMenuBar):
             choosing.CompareModelsForm,
         )
         menu = self._menu("&HELP")
-        self._item(menu, "Manual", window.show_manual, keys=QKeySequence("F1"))
+        self._item(menu, "Manual", partial(window.show_manual, "index"))
+        self._item(menu, "Tutorial", partial(window.show_manual, "tutorial"))
+        self._item(menu, "Help on this tool", window.show_help, keys=QKeySequence("F1"))
+        menu.addSeparator()
         self._item(menu, "About", lambda: show_about(window))
         for signal in (self._controller.opened, self._controller.changed, self._controller.steps.busy_changed):
             signal.connect(self._refresh)

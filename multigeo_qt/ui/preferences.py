@@ -12,6 +12,9 @@ MOST_RECENT = 8
 
 class Preferences:
     def __init__(self, file: Path | None = None) -> None:
+        self.log = (
+            file.parent if file else platformdirs.user_log_path("multigeo-qt", appauthor=False)
+        ) / "multigeo.log"
         file = file or platformdirs.user_config_path("multigeo-qt", appauthor=False) / "preferences.ini"
         self.settings = QSettings(str(file), QSettings.Format.IniFormat)
 

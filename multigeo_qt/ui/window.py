@@ -8,7 +8,16 @@ from typing import Any
 
 from PySide6.QtCore import QByteArray, QPoint, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QMenu, QSplitter, QStackedWidget, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QMainWindow,
+    QMenu,
+    QMessageBox,
+    QSplitter,
+    QStackedWidget,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from ..core.errors import MultigeoError
 from ..figures import Figure, PanelFigure
@@ -16,6 +25,7 @@ from ..job.history import Entry
 from ..job.objects import EstimateResult
 from ..job.state import DATA
 from .controller import Controller
+from .faults import FaultDialog
 from .forms.form import Form, Preview
 from .help import ManualWindow
 from .history_list import HistoryList
@@ -35,6 +45,8 @@ from .tool_panel import ToolPanel
 from .widgets import STYLE_SHEET, Banner, label, row
 from .worker import Cancelled
 
+WORTH_ASKING_SECONDS = 30  # before a running step is given up
+
 
 class MainWindow(QMainWindow):
     def __init__(self, preferences: Preferences) -> None:
@@ -50,6 +62,7 @@ class MainWindow(QMainWindow):
         self.pinned = PinnedPages(controller)
         self.menus = MenuBar(self)
         self.manual: ManualWindow | None = None
+        self.faults = FaultDialog(self, preferences.log)
         self.setMenuBar(self.menus)
         self.setStatusBar(self.status)
         self._lay_out()
@@ -101,9 +114,15 @@ class MainWindow(QMainWindow):
         with self.reporting():
             PrintPreview(self._figure(), self).open()
 
-    def show_manual(self) -> None:
+    def show_manual(self, page: str) -> None:
         self.manual = self.manual or ManualWindow(self)
-        self.manual.show_page(self.tools.form.manual if self.tools.form else "index")
+        self.manual.show_page(page)
+
+    def show_help(self) -> None:
+        """On the current tool, or else on the one that made the object on view."""
+        record = self.controller.state.records.get(self.tabs.subject or "") if self.controller.job else None
+        form = self.tools.form or (record and self.menus.form_for(record.made_by))
+        self.show_manual(form.manual if form else "index")
 
     def report(self, error: BaseException) -> None:
         if isinstance(error, Cancelled):
@@ -111,7 +130,7 @@ class MainWindow(QMainWindow):
         elif isinstance(error, MultigeoError):
             self.banner.say(str(error), "problem")
         else:
-            self.banner.say(f"Multigeo Qt met a fault of its own: {error!r}. Every finished step is stored.", "problem")
+            raise error  # to the application's hook
 
     @contextmanager
     def reporting(self) -> Iterator[None]:
@@ -128,11 +147,27 @@ class MainWindow(QMainWindow):
         self.open_path(next(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        self.controller.preferences.settings.setValue("geometry", self.saveGeometry())
+        if self.controller.steps.seconds > WORTH_ASKING_SECONDS and not self._may_stop():
+            event.ignore()
+            return
+        settings = self.controller.preferences.settings
+        settings.setValue("geometry", self.saveGeometry())
+        for key, splitter in self._splitters.items():
+            settings.setValue(key, splitter.saveState())
         self.tools.set_form(None)
         self.controller.shut_down()
         self.files.close()
         super().closeEvent(event)
+
+    def _may_stop(self) -> bool:
+        box = QMessageBox(
+            QMessageBox.Icon.NoIcon, "Multigeo Qt", "A step is still running. Those before it are stored.", parent=self
+        )
+        stop = box.addButton("Stop it and quit", QMessageBox.ButtonRole.DestructiveRole)
+        box.setDefaultButton(box.addButton("Let it run", QMessageBox.ButtonRole.RejectRole))
+        box.exec()
+        box.deleteLater()
+        return box.clickedButton() is stop
 
     def _figure(self) -> Figure:
         if self.tabs.figure is None:
@@ -167,6 +202,10 @@ class MainWindow(QMainWindow):
         splitter.setStretchFactor(1, 1)
         splitter.setSizes([215, 800, 320])
         self.setCentralWidget(splitter)
+        self._splitters = {"columns": splitter, "left_column": self._left}
+        for key, each in self._splitters.items():
+            if isinstance(sizes := self.controller.preferences.settings.value(key), QByteArray):
+                each.restoreState(sizes)
         self.resize(self.screen().availableSize().boundedTo(QSize(1360, 820)))
         if isinstance(geometry := self.controller.preferences.settings.value("geometry"), QByteArray):
             self.restoreGeometry(geometry)
@@ -176,7 +215,8 @@ class MainWindow(QMainWindow):
     def _connect(self) -> None:
         self.controller.opened.connect(self._job_opened)
         self.controller.finished.connect(self._finished)
-        self.controller.failed.connect(self._failed)
+        self.controller.failed.connect(self.report)
+        self.faults.refused.connect(self.report)
         self.controller.noticed.connect(self.banner.say_all)
         self.welcome.table_wanted.connect(self.files.choose_table)
         self.welcome.example_wanted.connect(self.files.open_example)
@@ -231,11 +271,6 @@ class MainWindow(QMainWindow):
         self.banner.say_all([*written, *notices])
         if entries:
             self.status.hint.setText(entries[-1].summary)
-
-    def _failed(self, error: Exception) -> None:
-        if not isinstance(error, MultigeoError | Cancelled):
-            raise error  # to the application's hook, which logs it and reports it
-        self.report(error)
 
     def _show_object_menu(self, at: QPoint) -> None:
         name = self.tree.name_of(self.tree.itemAt(at))

@@ -1,6 +1,7 @@
 """Work done off the GUI thread, with its outcome brought back to it."""
 
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -24,6 +25,7 @@ class _Task:
     cancelled: threading.Event = field(default_factory=threading.Event)
     superseded: bool = False
     fraction: float = 0.0
+    started: float = field(default_factory=time.monotonic)
 
 
 class Worker(QObject):
@@ -46,6 +48,11 @@ class Worker(QObject):
     @property
     def fraction(self) -> float:
         return self._tasks[0].fraction if self._tasks else 0.0
+
+    @property
+    def seconds(self) -> float:
+        """For how long the running task has been under way."""
+        return time.monotonic() - self._tasks[0].started if self._tasks else 0.0
 
     def start(
         self, work: Callable[[Progress], Result], done: Callable[[Result], None], failed: Callable[[Exception], None]

@@ -32,8 +32,8 @@ class ModelChecks(QObject):
         self._wanted: object = None
         self._mapped: object = None
         self._earlier: dict[str, float] = {}
-        first = variable_in_hand(controller.state, None)
-        self.variable = Choice(lambda: self._stored.variables if self._stored else (), lambda: first)
+        self._first: str | None = None
+        self.variable = Choice(lambda: self._stored.variables if self._stored else (), self._usual_variable)
         self.variable.setFixedWidth(90)
         self.variable.setToolTip(tool_tip("The variable to cross-validate."))
         self.variable.changed.connect(self._variable_chosen)
@@ -105,6 +105,10 @@ class ModelChecks(QObject):
             self.mapped.emit,
             lambda: self.mapped.emit(None),
         )
+
+    def _usual_variable(self) -> str | None:
+        self._first = self._first or (variable_in_hand(self._controller.state, None) if self._stored else None)
+        return self._first
 
     def _variograms(self) -> list[str]:
         state = self._controller.state

@@ -157,6 +157,7 @@ class ResultPage(QWidget):
             if not isinstance(error, MultigeoError):
                 self.controller.failed.emit(error)
             elif isValid(self) and wanted is self._wanted:
+                self._wanted = None  # so that it is tried again, once it has been rebuilt
                 self.banner.say(str(error), "problem")
                 self._stack.setEnabled(False)
 
