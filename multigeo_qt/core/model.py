@@ -8,7 +8,7 @@ import numpy as np
 
 from . import sills as sill_matrices
 from .arrays import Bools, Floats
-from .errors import MultigeoError
+from .errors import MultigeoError, choose_between
 from .pca import principal_components
 from .shapes import Direction, Shape
 
@@ -42,6 +42,15 @@ class Model:
     def scales(self) -> Floats:
         """The square root of each variable's total sill: the unit in which the core works."""
         return np.asarray(np.sqrt(np.diagonal(self.sills.sum(axis=0))))
+
+    @property
+    def description(self) -> str:
+        return " + ".join(shape.description for shape in self.shapes)
+
+    def require_structure(self, k: int, key: str = "structure") -> int:
+        if not 0 <= k < len(self.shapes):
+            raise MultigeoError(f"The model has no structure {k}.", choose_between(0, len(self.shapes) - 1), key)
+        return k
 
     def structure_name(self, k: int) -> str:
         return f"structure {k} ({self.shapes[k].type})"

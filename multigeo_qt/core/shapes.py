@@ -181,6 +181,10 @@ class Shape:
             )
 
     @property
+    def description(self) -> str:
+        return " ".join([self.type, "/".join(f"{length:.4g}" for length in self.ranges)]).strip()
+
+    @property
     def is_nugget(self) -> bool:
         return self.type == "nugget"
 

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from tokenize import TokenError
@@ -61,6 +61,10 @@ class Box:
             return self.file(f"{stem}.json")
         np.save(self.root / self.file(f"{stem}.npy"), values, allow_pickle=False)
         return self.file(f"{stem}.npy")
+
+    def write_arrays(self, holder: object, names: Iterable[str]) -> None:
+        for name in names:
+            self.write_array(name, getattr(holder, name))
 
     def read_array(self, stem: str) -> NDArray[Any]:
         return self.read_file(self.file(f"{stem}.npy"))

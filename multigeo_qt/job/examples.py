@@ -1,14 +1,13 @@
-"""The example jobs, and where new jobs go."""
+"""The example jobs."""
 
-import itertools
 import shutil
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..bundled import EXAMPLE_JOBS
 from .box import WORK
-from .files import safe_file_name, writing
+from .files import writing
+from .names import unused_job_name
 
 
 @dataclass(frozen=True)
@@ -31,15 +30,6 @@ EXAMPLES = (
         "Simulated from the model of Parkin, Kanevski, Maignan, Raspa and Savelieva (2001). Not measurements.",
     ),
 )
-
-
-def unused_name(wanted: str, is_taken: Callable[[str], bool]) -> str:
-    names = itertools.chain([wanted], (f"{wanted} {n}" for n in itertools.count(2)))
-    return next(name for name in names if not is_taken(name))
-
-
-def unused_job_name(jobs_folder: Path, wanted: str) -> str:
-    return unused_name(safe_file_name(wanted)[:50], lambda name: (jobs_folder / name).exists())
 
 
 def copy_example(name: str, jobs_folder: Path) -> Path:

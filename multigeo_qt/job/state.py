@@ -30,7 +30,7 @@ class Damaged(MultigeoError):
     def __init__(self, name: str, box: str, key: str | None) -> None:
         cause = f"The files of '{name}', in {box}, are damaged or missing."
         super().__init__(cause, "Run its step again to rebuild it.", key)
-        self.box = box
+        self.name, self.box = name, box
 
 
 class Loader:

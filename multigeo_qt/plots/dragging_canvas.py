@@ -14,7 +14,7 @@ REACH = 9.0
 class DraggingCanvas(SelectingCanvas):
     dragged = Signal(int, float, float)  # the handle, and where it is now
     dropped = Signal(int, float, float)
-    drag_abandoned = Signal()
+    abandoned = Signal()
 
     def __init__(self, figure: PanelFigure) -> None:
         self._held: tuple[int, int] | None = None  # the panel and the handle
@@ -69,7 +69,7 @@ class DraggingCanvas(SelectingCanvas):
     def _abandon(self) -> None:
         self._held = None
         self.update_overlay()
-        self.drag_abandoned.emit()
+        self.abandoned.emit()
 
     def _handle_at(self, at: QPointF) -> tuple[int, int] | None:
         if (panel := self.panel_at(at)) is None or self.tool != "pan" or not self.lets_drag:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
+from shiboken6 import isValid
 
 from ..core.errors import MultigeoError
 from ..core.tiles import Progress, part_of
@@ -15,7 +16,7 @@ from ..plots.export import render
 from ..steps import Step
 from .preferences import Preferences
 from .selection import Selection
-from .worker import Worker
+from .worker import Result, Worker
 
 
 class Controller(QObject):
@@ -103,6 +104,28 @@ class Controller(QObject):
             self.failed.emit(error)
 
         self.steps.start(work, done, stopped)
+
+    def compute(
+        self,
+        owner: QObject,
+        work: Callable[[Progress], Result],
+        done: Callable[[Result], object],
+        refused: Callable[[MultigeoError], object],
+        worker: Worker | None = None,
+    ) -> None:
+        """In the background, for a widget that may be gone by the time the answer comes."""
+
+        def finished(result: Result) -> None:
+            if isValid(owner):
+                done(result)
+
+        def failed(error: Exception) -> None:
+            if not isinstance(error, MultigeoError):
+                self.failed.emit(error)
+            elif isValid(owner):
+                refused(error)
+
+        (worker or self.views).start(work, finished, failed)
 
     def shut_down(self) -> None:
         self._watch.stop()

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QMenuBar
 
+from ..bundled import RESOURCES
 from ..job.examples import EXAMPLES
 from .forms.form import Form
 from .help import show_about
@@ -99,6 +100,7 @@ class MenuBar(QMenuBar):
         examples = menu.addMenu("Open an example")
         for example in EXAMPLES:
             self._item(examples, example.name, partial(files.open_example, example.name))
+        self._item(examples, "Jura: the table alone", partial(files.open_path, RESOURCES / "examples" / "jura.csv"))
         self._item(menu, "Close the job", lambda: files.open_job(None), self._lacks_job)
         menu.addSeparator()
         self.undo = self._item(menu, "Undo", lambda: controller.travel(-1), partial(self._lacks_step, False), Key.Undo)

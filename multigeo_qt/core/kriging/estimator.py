@@ -41,7 +41,7 @@ class Quantity:
     ) -> "Quantity":
         """A linear combination of the variables, or some of its spatial components."""
         for k in components or ():
-            _check_structure(model, k, "components")
+            model.require_structure(k, "components")
         kept = np.array([components is None or k in components for k in range(len(model.shapes))])
         if not kept.any() and not with_mean:
             raise MultigeoError("Nothing is left to estimate.", "Keep a component, or the mean.", "components")
@@ -62,7 +62,7 @@ class Quantity:
     @classmethod
     def factor(cls, model: Model, k: int, number: int, normed: bool = False) -> "Quantity":
         """A regionalized factor of unit variance, counted from 1. `normed` takes it from the correlations."""
-        _check_structure(model, k, "factor")
+        model.require_structure(k, "factor")
         if not model.shapes[k].is_bounded:
             raise MultigeoError("A structure without a sill has no factor to map.", "Choose another.", "factor")
         model.require_variance(k, "factor")
@@ -104,8 +104,3 @@ class Estimator:
                 )
         if self.collocated and len(model.variables) < 2:
             raise MultigeoError("Collocated cokriging needs a secondary variable.", "Choose one.", "secondary")
-
-
-def _check_structure(model: Model, k: int, key: str) -> None:
-    if not 0 <= k < len(model.shapes):
-        raise MultigeoError(f"The model has no structure {k}.", f"Choose from 0 to {len(model.shapes) - 1}.", key)

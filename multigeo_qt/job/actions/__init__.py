@@ -27,6 +27,7 @@ from . import (
     simulation,
     validation,
     variables,
+    weights,
 )
 
 _ACTIONS: dict[type[steps.Step], Callable[[Any, Context], Outcome]] = {
@@ -62,7 +63,7 @@ _ACTIONS: dict[type[steps.Step], Callable[[Any, Context], Outcome]] = {
     steps.WeighClass: model_edits.weigh_class,
     steps.RefitModel: model_edits.refit_model,
     steps.Estimate: estimation.estimate,
-    steps.KrigingWeights: estimation.kriging_weights,
+    steps.KrigingWeights: weights.kriging_weights,
     steps.AddColumn: estimation.add_column,
     steps.CrossValidate: validation.cross_validate,
     steps.RankVariables: ranking.rank_variables,

@@ -15,7 +15,7 @@ from ..charts.base import colour_scale
 from ..context import Context, Outcome
 from ..estimating.area import as_estimate, point_targets, require_targets
 from ..estimating.problem import Problem, by_variable, problem_of
-from ..estimating.transformed import way_back
+from ..estimating.transformed import measured_name, way_back
 from ..objects import Design, StationRanking
 from ..objects.design import Planned
 from ..objects.estimate import Caption
@@ -33,6 +33,7 @@ class _Network:
     kept: Bools
     points: Floats  # of the targets that are kept
     errors: design.ErrorCovariances
+    names: tuple[str, ...]  # of the variables as they are measured
 
     @classmethod
     def of(cls, step: ForTarget, context: Context) -> "_Network":
@@ -49,7 +50,9 @@ class _Network:
         require_targets(bool(kept.any()))
         with problem.naming_close_samples():
             errors = design.ErrorCovariances(problem.model, problem.data.sites, problem.estimator)
-        return cls(problem, targets, kept, points[kept], errors)
+        names = tuple(measured_name(name, context.state) for name in problem.model.variables)
+        names = names if len(set(names)) == len(names) else problem.model.variables
+        return cls(problem, targets, kept, points[kept], errors, names)
 
     @property
     def unit(self) -> float:
@@ -124,7 +127,7 @@ def rank_stations(step: steps.RankStations, context: Context) -> Outcome:
     network = _Network.of(step, context)
     data, found = network.problem.data, design.rank_stations(network.errors, network.points, context.progress)
     first = np.unique(data.sites.site_of_sample, return_index=True)[1][found.order]
-    title = f"Stations by their worth for the map of {network.problem.columns[0].name}"
+    title = f"Stations by their worth for the map of {network.names[0]}"
     result = StationRanking(
         title,
         network.variance_label("Mean variance"),
@@ -184,11 +187,11 @@ def _judged(
             legends[f"{word} {when}"] = Legend(f"{word.capitalize()} {when}", colours)
     gain = 1 - totals[-1] / (totals[0] or 1)
     title = (
-        f"{counted(len(sites), 'new site')} for {problem.columns[0].name}, costing {costs.sum():,.10g}: "
+        f"{counted(len(sites), 'new site')} for {network.names[0]}, costing {costs.sum():,.10g}: "
         f"{words.lower()} {totals[0]:.4g} → {totals[-1]:.4g} (−{gain:.1%})"
     )
     facts = {"Sites": len(sites), "Cost": costs.sum(), "Before": totals[0], "After": totals[-1], "Gain (%)": 100 * gain}
-    about = Planned(problem.model.variables, words if step.threshold is not None else network.variance_label(words))
+    about = Planned(network.names, words if step.threshold is not None else network.variance_label(words))
     maps = network.targets.places, columns, title, legends, problem.data.points
     return Design(
         *maps, {name: float(value) for name, value in facts.items()}, about, sites, measured, costs, totals, margins

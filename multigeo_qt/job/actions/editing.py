@@ -13,7 +13,7 @@ from ...formats.gis.crs import WGS84
 from ...formats.reshape import widen
 from ...formats.table import Column
 from ..context import Context, Outcome
-from ..examples import unused_name
+from ..names import unused_name
 from ..objects import Dataset, DerivedVariable, JobObject, StoredModel, StoredVariograms
 from ..objects.dataset import column_reference
 from ..references import with_column_renamed

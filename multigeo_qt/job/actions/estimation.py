@@ -1,58 +1,37 @@
-"""Steps that estimate, and that look into an estimate."""
+"""The step that estimates, and that which makes a result a column of the table."""
 
 from dataclasses import replace
 
-import msgspec
 import numpy as np
 
 from ... import steps
 from ...core import kriging
 from ...core.arrays import Floats
-from ...core.errors import MultigeoError, counted, listed, suggest
+from ...core.errors import MultigeoError, counted, suggest
 from ...core.grid import Grid
-from ...core.kriging import Blank, Quantity
-from ...core.model import Model
+from ...core.kriging import Blank
 from ...formats.table import Column
 from ..context import NEW, Context, Outcome
 from ..estimating.area import require_targets
+from ..estimating.blanks import explain_blanks
 from ..estimating.columns import check_way_back, described
-from ..estimating.problem import Problem, by_variable, check_swings, method_title, problem_of
+from ..estimating.problem import Problem, check_swings, method_title, problem_of
+from ..estimating.quantities import quantities_of
 from ..estimating.targets import places_of
 from ..estimating.transformed import way_back
 from ..history import Record
-from ..objects import DerivedVariable, EstimateResult, JobObject, NodeWeights, Validation
+from ..objects import DerivedVariable, EstimateResult, JobObject, Validation
 from ..objects.estimate import OUTSIDE, Caption, is_a_value, threshold_column
-from ..parsing import to_table, with_input_files
+from ..parsing import to_table
 from ..state import object_reference
 from .variables import add_columns
-
-_REASONS = {
-    Blank.TOO_FEW: "left blank: too few values lie within reach. A wider search would fill them",
-    Blank.SINGULAR: "left blank: their systems are singular. A small nugget would fill them",
-    Blank.DRIFT: "left blank: the samples in use cannot determine the drift, being too few, in line, or alike in the "
-    "external drift. More neighbours or a simpler drift would fill them",
-    Blank.NO_DRIFT_VALUE: "left blank: the external drift has no value there",
-    Blank.NO_COORDINATES: "left blank for want of coordinates",
-    Blank.NOT_COLLOCATED: "estimated without a collocated value, which is missing there",
-}
-
-
-def explain_blanks(blank: np.ndarray, noun: str, context: Context) -> None:
-    counts = [np.count_nonzero(blank == why) for why in Blank]
-    context.notices += [f"{counted(int(counts[why]), noun)} {text}." for why, text in _REASONS.items() if counts[why]]
-    if counts[Blank.DRIFT] and not counts[Blank.NO] + counts[Blank.NOT_COLLOCATED]:
-        raise MultigeoError(
-            "The samples cannot determine the drift: they are too few, in line, or alike in the external drift.",
-            "Use a simpler drift, or more samples.",
-            "drift",
-        )
 
 
 def estimate(step: steps.Estimate, context: Context) -> Outcome:
     problem = problem_of(step, context)
     check_way_back(step)
     (what, quantities), back = (
-        _quantities(step, problem, context),
+        quantities_of(step, problem, context),
         way_back(problem.columns[0], step.back_transform, context),
     )
     places, sites = places_of(step, problem, context), problem.data.sites
@@ -125,99 +104,6 @@ def add_column(step: steps.AddColumn, context: Context) -> Outcome:
     values, found = np.full(dataset.data.row_count, np.nan), source.columns[step.column]
     values[source.rows if isinstance(source, Validation) else slice(len(found))] = found
     return add_columns(f"Add the {step.column} of '{step.what}'", [Column(step.name, values)], context)
-
-
-def kriging_weights(step: steps.KrigingWeights, context: Context) -> Outcome:
-    state = context.state
-    result = context.get(step.what, EstimateResult, "what")
-    if state.is_out_of_date(step.what):
-        raise MultigeoError(f"'{step.what}' is out of date.", "Run it again to see its weights.", "what")
-    made_by = with_input_files(state.records[step.what].step, lambda file: str(state.folder / file))
-    assert isinstance(made_by, steps.Estimate)
-    quiet = Context(state, context.progress)
-    problem = problem_of(made_by, quiet)
-    places, index = places_of(made_by, problem, quiet), result.nearest_target(np.array(step.at))
-    targets, tile = (
-        (places.targets[index], slice(1)) if places.polygons else (places.targets[0], slice(index, index + 1))
-    )
-    point, value = targets.places[tile], result.columns["estimate"][index]
-    if made_by.back_transform:
-        context.notices.append(f"The weights apply to {problem.model.variables[0]}, before it is transformed back.")
-    if np.isnan(value):
-        raise MultigeoError("There is no estimate at that place.", "Choose one that is not blank.", "at")
-    covariates = targets.covariates(tile, point) if targets.covariates else np.zeros((1, 0))
-    sites, quantity = problem.data.sites, _quantities(made_by, problem, quiet)[1][0]
-    site, variable, weights = kriging.weights_at(
-        problem.model,
-        sites,
-        point,
-        covariates,
-        targets.support,
-        problem.estimator,
-        quantity,
-        whole=bool(places.polygons),
-    )
-    rows = np.full(sites.values.shape, -1)
-    for n, known in enumerate(np.isfinite(problem.data.values).T):
-        rows[sites.site_of_sample[known][::-1], n] = problem.data.rows[known][::-1]
-    collocated, values = site < 0, sites.values[site, variable]
-    values[collocated] = covariates[0, len(problem.external) :][: collocated.sum()]
-    found = NodeWeights(
-        problem.model.variables,
-        {"Estimate": float(value), "Variance": float(result.columns["variance"][index])},
-        point[0],
-        np.where(collocated[:, None], point, sites.points[site] + sites.centre),
-        np.where(collocated, -1, rows[site, variable]),
-        variable,
-        values,
-        weights,
-    )
-    return Outcome(f"Weights of '{step.what}' at {listed([f'{at:.6g}' for at in point[0]])}", {step.name: found})
-
-
-def _quantities(step: steps.Estimate, problem: Problem, context: Context) -> tuple[str, list[Quantity]]:
-    """What is estimated, in words and as the core takes it."""
-    model, what = problem.model, problem.model.variables[0]
-    is_part = step.components is not None or not step.with_mean
-    if (step.factor is not None) + (step.combination is not None) + step.all_variables > 1 or (step.factor and is_part):
-        raise MultigeoError(
-            "Several things are asked for at once.",
-            "Ask for one of a factor, components, a combination and all variables.",
-        )
-    if step.collocated and (step.combination or step.all_variables):
-        raise MultigeoError(
-            "Collocated cokriging estimates the primary variable alone.", "Use full cokriging.", "collocated"
-        )
-    if is_part or step.factor:
-        problem.whole_model.require_linear("Factorial kriging")
-    if step.factor is not None:
-        whole, (k, number, normed) = problem.whole_model, msgspec.structs.astuple(step.factor)
-        factor = Quantity.factor(whole, k, number, normed).select(
-            [whole.variables.index(name) for name in model.variables]
-        )
-        return f"factor {number} of {whole.structure_name(k)}", [factor]
-    rows = np.eye(len(model.variables))[: None if step.all_variables else 1]
-    if step.combination is not None:
-        terms = by_variable(step.combination, "combination", context)
-        if not any(terms.values()):
-            raise MultigeoError("Every coefficient is zero.", "Give at least one another value.", "combination")
-        rows = np.array([[terms.get(name, 0.0) for name in model.variables]])
-        signed = (
-            f"{'−' if a < 0 else '+'} {'' if abs(a) == 1 else f'{abs(a):g} '}{name}" for name, a in terms.items() if a
-        )
-        what = " ".join(signed).removeprefix("+ ")
-    return what + parts_in_words(step, model), [
-        Quantity.of(model, row, step.components, step.with_mean) for row in rows
-    ]
-
-
-def parts_in_words(step: steps.Estimate, model: Model) -> str:
-    """Such as ' (mean and structure 1)'; nothing for a whole variable."""
-    if step.components is None and step.with_mean:
-        return ""
-    kept = range(len(model.shapes)) if step.components is None else sorted(set(step.components))
-    parts = ["mean"] * step.with_mean + [f"structure{'s' * (len(kept) > 1)} {listed(list(kept))}"] * bool(kept)
-    return f" ({' and '.join(parts)})"
 
 
 def _drift_facts(problem: Problem, context: Context) -> dict[str, float]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ... import steps
-from ...core.errors import MultigeoError, choose_between, suggest
+from ...core.errors import MultigeoError, suggest
 from ...core.fit_model import Part
 from ...core.model import Model
 from ...core.shapes import Shape
@@ -13,7 +13,7 @@ from ...core.sills import MARGIN
 from ..context import Context, Outcome
 from ..objects import StoredModel
 from ..objects.model import Locks
-from .modelling import by_likelihood, describe, describe_shape, model_fitter
+from .modelling import by_likelihood, model_fitter
 
 MOST_STRUCTURES = 10
 _SHAPE_KEYS = ("type", "range", "minor", "vertical", "angle", "dip", "rake", "exponent")
@@ -45,7 +45,7 @@ def adjust_model(step: steps.AdjustModel, context: Context) -> Outcome:
 
 def adjusted(stored: StoredModel, step: steps.AdjustModel) -> Model:
     """The model after the step. A drag shows this at every move, and applies the step on release."""
-    model, k, changes = stored.model, _index(stored.model, step.structure), _changes(step)
+    model, k, changes = stored.model, stored.model.require_structure(step.structure), _changes(step)
     if (step.sill is None) == (not changes):
         raise MultigeoError(
             "The step must change a sill or a shape.", f"Give 'sill', or some of: {', '.join(_SHAPE_KEYS)}."
@@ -79,13 +79,13 @@ def add_structure(step: steps.AddStructure, context: Context) -> Outcome:
     if not shape.is_nugget:
         shape = shape.with_range(step.range or float(f"{_widest_gap(stored) / shape.practical_range:.3g}"))
     return _keep(
-        f"Add a structure: {describe_shape(shape)}", _fitted(_with_structure(stored, shape, 0.05)), step.model, context
+        f"Add a structure: {shape.description}", _fitted(_with_structure(stored, shape, 0.05)), step.model, context
     )
 
 
 def remove_structure(step: steps.RemoveStructure, context: Context) -> Outcome:
     stored = context.state.get(step.model, StoredModel, "model")
-    model, k = stored.model, _index(stored.model, step.structure)
+    model, k = stored.model, stored.model.require_structure(step.structure)
     kept = [n for n in range(len(model.shapes)) if n != k]
     if not any(model.shapes[n].type in _ROUGH for n in kept) and (not kept or model.shapes[k].is_nugget):
         raise MultigeoError(
@@ -108,7 +108,7 @@ def remove_structure(step: steps.RemoveStructure, context: Context) -> Outcome:
 
 def lock(step: steps.Lock, context: Context) -> Outcome:
     stored = context.state.get(step.model, StoredModel, "model")
-    k = _index(stored.model, step.structure)
+    k = stored.model.require_structure(step.structure)
     locks = stored.locks[k]
     if (step.parameter is None) == (step.between is None):
         raise MultigeoError("The step must name one thing to lock.", "Give 'parameter' or 'between'.", "parameter")
@@ -156,7 +156,7 @@ def refit_model(step: steps.RefitModel, context: Context) -> Outcome:
             raise MultigeoError("An intrinsic model's sills move together.", "Drag one first to free them.", "fit")
         source = context.state.records[step.model].made_by.get("variograms")
         model = by_likelihood(stored.model, stored.fit_parts(), source, context)
-        summary = f"Fit by restricted maximum likelihood: {describe(model)}"
+        summary = f"Fit by restricted maximum likelihood: {model.description}"
         return _keep(summary, replace(stored, model=model), step.model, context)
     fitter, parts, locks = model_fitter(stored, context), stored.fit_parts(), stored.locks
     if step.fit == "sills":
@@ -169,7 +169,7 @@ def refit_model(step: steps.RefitModel, context: Context) -> Outcome:
         nugget = () if any(parts[k].shape.is_nugget for k in kept) else (Locks(),)
         locks = (*nugget, *(locks[k] for k in kept), *[Locks()] * len(model.shapes))[: len(model.shapes)]
     return _keep(
-        f"Fit the {step.fit}: {describe(model)}",
+        f"Fit the {step.fit}: {model.description}",
         replace(stored.with_fitting(locks=locks), model=model),
         step.model,
         context,
@@ -235,12 +235,6 @@ def _reshaped(stored: StoredModel, step: steps.AdjustModel) -> Shape:
             ranges[axis] = length or shape.ranges[axis]
     turned = {key: value for key in ("angle", "dip", "rake", "exponent") if (value := getattr(step, key)) is not None}
     return replace(shape, ranges=tuple(ranges), **turned)
-
-
-def _index(model: Model, k: int) -> int:
-    if k >= len(model.shapes):
-        raise MultigeoError(f"The model has no structure {k}.", choose_between(0, len(model.shapes) - 1), "structure")
-    return k
 
 
 def _pair(model: Model, between: tuple[str, str] | None) -> tuple[int, int]:

@@ -83,7 +83,7 @@ def define_model(step: steps.DefineModel, context: Context) -> Outcome:
             "List the same variables in the same order, or leave the variograms out.",
             "variograms",
         )
-    return Outcome(f"Define a model: {describe(model)}", {step.name: StoredModel(model, shown)})
+    return Outcome(f"Define a model: {model.description}", {step.name: StoredModel(model, shown)})
 
 
 def fit_model(step: steps.FitModel, context: Context) -> Outcome:
@@ -122,7 +122,7 @@ def fit_model(step: steps.FitModel, context: Context) -> Outcome:
         model = by_likelihood(model, parts, step.variograms, context)
     else:
         context.notices += _remarks_on_fit(found, model)
-    return Outcome(f"Fit a model: {describe(model)}", {step.name: replace(draft, model=model)})
+    return Outcome(f"Fit a model: {model.description}", {step.name: replace(draft, model=model)})
 
 
 def by_likelihood(model: Model, parts: list[Part], variograms: str | None, context: Context) -> Model:
@@ -140,14 +140,6 @@ def model_fitter(stored: StoredModel, context: Context) -> ModelFitter:
             "This model has no variograms to be fitted to.", "Fit a new one, or define it with some.", "model"
         )
     return ModelFitter(stored.fitter, stored.fitting.anisotropy, stored.fitting.intrinsic, context.progress)
-
-
-def describe(model: Model) -> str:
-    return " + ".join(map(describe_shape, model.shapes))
-
-
-def describe_shape(shape: Shape) -> str:
-    return " ".join([shape.type, "/".join(f"{length:.4g}" for length in shape.ranges)]).strip()
 
 
 def _part(structure: steps.Structure, dimensions: int) -> Part:

@@ -14,12 +14,12 @@ from ...steps.probabilities import WithThresholds
 from ..charts.base import colour_scale
 from ..context import Context, Outcome
 from ..estimating.area import point_targets, require_targets
+from ..estimating.blanks import explain_blanks
 from ..estimating.coded import Coded, Coding
 from ..objects import ProbabilityCheck, ResultMaps
 from ..objects.estimate import threshold_column
 from ..objects.probability_check import Checked
 from ..objects.result_maps import Legend
-from .estimation import explain_blanks
 
 MOST_CHECKED = 5000  # sites
 

@@ -22,7 +22,7 @@ from ..context import Context, Outcome
 from ..estimating.likelihood import variogram_step
 from ..estimating.problem import Problem, left_out_with_primary, problem_of
 from ..estimating.transformed import way_back
-from ..examples import unused_name
+from ..names import unused_name
 from ..objects import Ranking, StoredModel, StoredVariograms, Validation
 from ..objects.model import definition_of
 from ..objects.ranking import About, Trial
@@ -191,8 +191,7 @@ def _of_residuals(
 
 
 def _variant(stored: StoredModel, step: steps.CompareModels, k: int, kind: str | None, reach: float | None) -> Model:
-    if k >= len(stored.model.shapes):
-        raise MultigeoError(f"There is no structure {k}.", choose_between(0, len(stored.model.shapes) - 1), "structure")
+    stored.model.require_structure(k)
     if kind is None and reach is None:
         return stored.model
     refit = stored.fitter is not None

@@ -12,7 +12,7 @@ from ...core.tiles import map_tiles
 from ...steps.simulation import WithLimits
 from ..charts.base import colour_scale
 from ..context import Context, Outcome
-from ..examples import unused_name
+from ..names import unused_name
 from ..objects import Distribution, ResultMaps, Simulation, StoredPolygons
 from ..objects.estimate import DEVIATION, quantile_column, threshold_column
 from ..objects.result_maps import Legend

@@ -20,14 +20,14 @@ from ..charts.base import colour_scale
 from ..context import Context, Outcome
 from ..estimating.area import as_estimate, point_targets, require_targets
 from ..estimating.problem import Problem, by_variable, problem_of
+from ..estimating.quantities import parts_in_words
 from ..estimating.transformed import can_be_undone, transformed, way_back
-from ..examples import unused_name
+from ..names import unused_name
 from ..objects import Simulation, StoredModel
 from ..objects.model import definition_of
 from ..objects.result_maps import Legend
 from ..objects.simulation import Excerpt, Simulated
 from ..realizations import RealizationFile
-from .estimation import parts_in_words
 
 EXCERPT_REALIZATIONS, EXCERPT_TARGETS, EXCERPT_SAMPLES = 30, 2000, 3000
 SKEWED = 1.5

@@ -13,12 +13,12 @@ from ...core.folds import assign_folds
 from ...core.sites import distinct_places
 from ...core.tiles import Progress, part_of
 from ..context import Context, Outcome, named_rows
+from ..estimating.blanks import explain_blanks
 from ..estimating.problem import Data, Problem, check_swings, left_out_with_primary, method_title, problem_of
 from ..estimating.targets import read_points, variable_in
 from ..estimating.transformed import transformed, way_back
 from ..objects import Validation
 from ..objects.estimate import Caption
-from .estimation import explain_blanks
 
 MOST_FOLDS = 400
 

@@ -7,7 +7,7 @@ import msgspec
 import numpy as np
 
 from ... import steps
-from ...core import network, transforms
+from ...core import declustering, transforms
 from ...core.arrays import Bools, Floats
 from ...core.errors import MultigeoError, counted, listed, suggest
 from ...core.polygons import union_shape
@@ -162,12 +162,12 @@ def decluster(step: steps.Decluster, context: Context) -> Outcome:
         raise MultigeoError("There is no sample to weigh.", "Choose another variable or subset.", "variable")
     points = dataset.points[members]
     if step.method == "cell":
-        cell = step.cell or network.propose_cell(points)
-        weights, how = network.cell_weights(points, cell), f"cells of {cell:.4g}"
+        cell = step.cell or declustering.propose_cell(points)
+        weights, how = declustering.cell_weights(points, cell), f"cells of {cell:.4g}"
     else:
         outline = None if step.polygons is None else context.get(step.polygons, StoredPolygons, "polygons")
         weights, how = (
-            network.polygon_weights(points, outline and union_shape(outline.polygons)),
+            declustering.polygon_weights(points, outline and union_shape(outline.polygons)),
             "polygons of influence",
         )
     return add_columns(f"Declustering weights, by {how}", [Column(step.name, _spread(weights, members))], context)

@@ -17,7 +17,7 @@ from ...formats.table import Column
 from ..actions.variables import transformed_names
 from ..chain import Chain
 from ..estimating.likelihood import likelihood_of
-from ..examples import unused_name
+from ..names import unused_name
 from ..objects import StoredModel, Validation
 from .setting import Setting
 

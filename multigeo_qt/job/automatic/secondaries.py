@@ -10,7 +10,6 @@ from ...core.errors import MultigeoError, listed
 from ...core.sites import search_tree
 from ...core.statistics import correlation
 from ...formats.table import Column
-from ..actions.modelling import describe
 from ..objects import Ranking
 from ..objects.ranking import ERROR
 from .plan import FEWEST_SHARED, Plan
@@ -60,7 +59,7 @@ def with_secondaries(plan: Plan) -> Plan:
     among = f", the set among {tried} that validates best" * (len(chosen) > 1)
     return replace(wide, modelled=replace(ranked, notices=wide.chain.notices), secondary=secondary).saying(
         f"Secondary variables: {listed(secondary)}{among}. Cokriging cuts the "
-        f"cross-validation error by {gain:.0%}, {how}. Their joint model is {describe(wide.model)}."
+        f"cross-validation error by {gain:.0%}, {how}. Their joint model is {wide.model.description}."
     )
 
 

@@ -8,7 +8,6 @@ from ... import steps
 from ...core import kriging
 from ...core.errors import MultigeoError, listed
 from ...core.statistics import correlation
-from ..actions.modelling import describe
 from ..estimating.problem import problem_of
 from ..objects import StoredVariograms
 from .plan import Plan
@@ -84,6 +83,6 @@ def with_structures(plan: Plan) -> Plan:
     return best.saying(
         f"Lags: {classes.count} of {classes.lag:g}, over 40% of the area's diagonal; they only start the fit, which is "
         "by restricted likelihood.",
-        f"Structures: {describe(best.model)} for {best.primary} alone, the likeliest for its size among {tried}.",
+        f"Structures: {best.model.description} for {best.primary} alone, the likeliest for its size among {tried}.",
         sentence,
     )

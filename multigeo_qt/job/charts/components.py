@@ -6,7 +6,7 @@ import numpy as np
 
 from ... import steps
 from ...core.arrays import Floats
-from ...core.errors import MultigeoError, choose_between
+from ...core.errors import MultigeoError
 from ...core.model import Model
 from ...core.pca import Components, correlations_of, principal_components
 from ...core.sills import nearest_valid
@@ -56,14 +56,12 @@ def variance_by_scale(step: ModelView, state: "JobState") -> Chart:
 
 def regionalized_pca(step: steps.RegionalizedPca, state: "JobState") -> Chart:
     model, k = _model(step, state, "Regionalized PCA"), step.structure
-    if k is not None and k >= len(model.shapes):
-        raise MultigeoError(f"The model has no structure {k}.", choose_between(0, len(model.shapes) - 1), "structure")
     if max(step.axes) > len(model.variables) or step.axes[0] == step.axes[1]:
         raise MultigeoError(
             "The circle needs two different factors.", f"Choose from 1 to {len(model.variables)}.", "axes"
         )
     if k is not None:
-        model.require_variance(k, "structure")
+        model.require_variance(model.require_structure(k), "structure")
     analyses = {} if k is None else {_label(model, k): principal_components(model.sills[k], step.normed)}
     analyses["Ordinary PCA"] = principal_components(_valid(_ordinary(step, state, model)), step.normed)
     (name, found), kind = next(iter(analyses.items())), "normed" if step.normed else "raw"

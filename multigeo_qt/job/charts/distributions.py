@@ -6,7 +6,8 @@ from ... import steps
 from ...core.arrays import Floats
 from ...core.errors import MultigeoError
 from ...core.statistics import histogram_edges
-from ...core.transforms import normal_scores, weighted_quantiles, weighted_summary
+from ...core.transforms import normal_scores
+from ...core.weighted import weighted_quantiles, weighted_summary
 from ...figures import Bars, Boxes, Line, Panel, PanelFigure, Points, TableFigure
 from ...formats.table import Column, Table
 from .base import Chart, Rows, Values, categories, records_table, text_column

@@ -44,8 +44,7 @@ class Design(ResultMaps):
     def save(self, box: Box) -> None:
         super().save(box)
         box.write_about(self.about, "design.toml")
-        for name in _ARRAYS:
-            box.write_array(name, getattr(self, name))
+        box.write_arrays(self, _ARRAYS)
 
     @classmethod
     def load(cls, box: Box) -> Self:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from ..state import JobState
 
 MOST_SHOWN = 6
+_ARRAYS = ("points", "measured", "probabilities")
 
 
 class Curve(msgspec.Struct, frozen=True):
@@ -49,12 +50,11 @@ class ProbabilityCheck(JobObject):
 
     def save(self, box: Box) -> None:
         box.write_about(self.about)
-        for name in ("points", "measured", "probabilities"):
-            box.write_array(name, getattr(self, name))
+        box.write_arrays(self, _ARRAYS)
 
     @classmethod
     def load(cls, box: Box) -> Self:
-        return cls(box.read_about(Checked), *map(box.read_array, ("points", "measured", "probabilities")))
+        return cls(box.read_about(Checked), *map(box.read_array, _ARRAYS))
 
     @property
     def table_is_of_points(self) -> bool:

@@ -61,8 +61,7 @@ class Simulation(ResultMaps):
     def save(self, box: Box) -> None:
         super().save(box)
         box.write_about(self.about, "simulation.toml")
-        for name, values in self.excerpt._asdict().items():
-            box.write_array(name, values)
+        box.write_arrays(self.excerpt, Excerpt._fields)
         self.file.path.rename(box.root / box.file(FILE))
 
     @classmethod

@@ -46,8 +46,7 @@ class StationRanking(JobObject):
 
     def save(self, box: Box) -> None:
         box.write_about(_About(self.title, self.label, self.numbering))
-        for name in _ARRAYS:
-            box.write_array(name, getattr(self, name))
+        box.write_arrays(self, _ARRAYS)
 
     @classmethod
     def load(cls, box: Box) -> Self:

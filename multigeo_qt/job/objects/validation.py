@@ -75,8 +75,7 @@ class Validation(JobObject):
 
     def save(self, box: Box) -> None:
         box.write_about(_About(self.caption, self.numbering, self.scores is not None))
-        for name in _ARRAYS + ("scores",) * (self.scores is not None):
-            box.write_array(name, getattr(self, name))
+        box.write_arrays(self, _ARRAYS + ("scores",) * (self.scores is not None))
 
     @classmethod
     def load(cls, box: Box) -> Self:

@@ -60,8 +60,7 @@ class StoredVariograms(JobObject):
                 self.remark,
             )
         )
-        for name in _ARRAYS:
-            box.write_array(name, getattr(found, name))
+        box.write_arrays(found, _ARRAYS)
 
     @classmethod
     def load(cls, box: Box) -> Self:

@@ -43,8 +43,7 @@ class NodeWeights(JobObject):
 
     def save(self, box: Box) -> None:
         box.write_about(_About(self.variables, self.facts))
-        for name in _ARRAYS:
-            box.write_array(name, getattr(self, name))
+        box.write_arrays(self, _ARRAYS)
 
     @classmethod
     def load(cls, box: Box) -> Self:

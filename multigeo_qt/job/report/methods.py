@@ -4,7 +4,6 @@ from ... import steps
 from ...core.errors import counted, listed
 from ...core.skew import BoxCox
 from ...steps.estimation import WithEstimator
-from ..actions.modelling import describe_shape
 from ..estimating.likelihood import variogram_step
 from ..estimating.transformed import transformed
 from ..history import Entry
@@ -86,7 +85,7 @@ def _transforms(step: WithEstimator, state: JobState) -> list[str]:
 
 def _model(name: str, state: JobState) -> str:
     stored, step = state.get(name, StoredModel), state.records[name].step
-    shapes = (describe_shape(each) + f" at {each.angle:g}°" * (not each.is_isotropic) for each in stored.model.shapes)
+    shapes = (each.description + f" at {each.angle:g}°" * (not each.is_isotropic) for each in stored.model.shapes)
     text = f"The model '{name}', of {listed(stored.variables, 100)}, is {' + '.join(shapes)}. "
     if isinstance(step, steps.FitModel) and stored.variograms is not None:
         classes, source = stored.variograms.found.classes, variogram_step(name, state)

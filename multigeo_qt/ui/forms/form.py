@@ -13,15 +13,15 @@ from ...core.errors import MultigeoError
 from ...core.tiles import Progress
 from ...figures import Figure
 from ...formats.table import Table
-from ...job.examples import unused_name
-from ...job.objects import JobObject, StoredSubset
+from ...job.names import unused_name
+from ...job.objects import JobObject, Simulation, StoredSubset
 from ...job.parsing import checked, verb
 from ...job.state import DATA, JobState
 from ...steps import Step
 from ..controller import Controller
 from ..widgets import Banner, label, one_line, shortened, tool_tip
 from .defaults import variable_in_hand
-from .fields import Choice, Field, Text
+from .fields import Choice, Field, Number, Text
 
 AnyField = TypeVar("AnyField", bound=Field)
 
@@ -200,6 +200,13 @@ class Form(QWidget):
         used = self.subject_lineage(StoredSubset)
         choice = Choice(lambda: {None: "All"} | self.named(StoredSubset), lambda: used)
         self.add("subset", "Samples", choice, when=lambda: bool(self.state.names(StoredSubset)))
+
+    def add_realization(self) -> None:
+        def is_simulation() -> bool:
+            return self.value("what") in self.state.names(Simulation)
+
+        tip = "Counted from 1. A map of all is their mean or their deviation."
+        self.add("realization", "Realization", Number(placeholder="all", whole=True), tip=tip, when=is_simulation)
 
     def add_weights(self, when: Callable[[], bool] | None = None) -> None:
         tip = "A column of weights, such as those that STATISTICS > Declustering weights makes."

@@ -7,7 +7,6 @@ import numpy as np
 
 from ...core.errors import MultigeoError
 from ...core.model import Model
-from ...job.actions.modelling import describe_shape
 from ...job.objects import StoredModel
 from .fields import Choice, Flag, Number, Ticks
 from .form import Form
@@ -32,7 +31,7 @@ class ModelForm(Form):
 
     def structures(self) -> dict[int, str]:
         model = self.chosen_model()
-        return {k: f"{k}: {describe_shape(shape)}" for k, shape in enumerate(model.shapes if model else ())}
+        return {k: f"{k}: {shape.description}" for k, shape in enumerate(model.shapes if model else ())}
 
     def add_secondaries(self, others: Callable[[], list[str]]) -> None:
         ticks = Ticks(others, lambda: [name for name in others() if self.is_usual_secondary(name)], 4)

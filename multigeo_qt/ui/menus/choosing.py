@@ -4,11 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ... import steps
 from ...core.shapes import SHAPE_TYPES, Shape
 from ...job.actions.ranking import METHODS
 from ...job.objects import DerivedVariable
-from ...job.parsing import checked
 from ..forms.area import add_area, area_of, with_area
 from ..forms.defaults import measured_variables, variable_in_hand
 from ..forms.fields import Choice, Numbers, Ticks
@@ -78,8 +76,8 @@ class _RankingForm(EstimatorForm):
     def suggested_name(self) -> str:
         return f"{one_line(self.value('target') or '')} variables"
 
-    def steps(self) -> list[steps.Step]:
-        return [checked({"do": self.makes, **self.estimator()})]
+    def keys(self) -> dict[str, Any]:
+        return self.estimator()
 
 
 class RankVariablesForm(_RankingForm):

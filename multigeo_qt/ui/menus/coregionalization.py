@@ -13,6 +13,7 @@ from ...job.parsing import checked
 from ..forms.defaults import thinned_values, variable_in_hand, with_helpers
 from ..forms.fields import Choice, Flag, Number, Numbers, Ticks
 from ..forms.form import Form
+from ..forms.model_form import DRIFTS
 from ..forms.structures_field import StructuresField
 
 WEIGHTS = {
@@ -28,7 +29,7 @@ def _short_list(names: tuple[str, ...]) -> str:
     return " ".join(names) if len(names) <= 3 else f"{names[0]} +{len(names) - 1}"
 
 
-class _ModelForm(Form):
+class _ModellingForm(Form):
     manual = "coregionalization"
     live = True
     closes = True
@@ -44,7 +45,7 @@ class _ModelForm(Form):
         )
         self.add("structures", "", listed, rare=rare, when=lambda: self.value("_structures"))
         tip = "How much each lag class counts. Pairs / distance² favours the short distances that kriging relies on."
-        self.add("weights", "Weights", Choice(WEIGHTS), tip=tip, rare=rare)
+        self.add("weights", "Classes count by", Choice(WEIGHTS), tip=tip, rare=rare)
         self.add(
             "power", "To the power", Number(lambda: 1), rare=rare, when=lambda: self.value("weights") == "inverse_class"
         )
@@ -83,7 +84,7 @@ class _ModelForm(Form):
         return propose_lags(points) if np.ptp(points, axis=0).any() else (1.0, 15)
 
 
-class VariogramsForm(_ModelForm):
+class VariogramsForm(_ModellingForm):
     title = "Variograms and model"
     intro = "Tick the variable to map and those that may help. A linear model of coregionalization is fitted to them."
     run_label = "Keep, and adjust the model"
@@ -107,7 +108,7 @@ class VariogramsForm(_ModelForm):
         tip = "The farthest that a pair may stray from its direction's line."
         self.add("bandwidth", "Bandwidth", Number(placeholder="no limit"), tip=tip, when=self._is_directional)
         self.add("robust", "", Flag("Robust to outliers (Cressie and Hawkins)"), rare=True)
-        self.add("drift", "Remove a drift", Choice({0: "None", 1: "Linear", 2: "Quadratic"}), rare=True)
+        self.add("drift", "Remove a drift", Choice(DRIFTS), rare=True)
         others = Ticks(
             lambda: {name: text for name, text in self.variables().items() if name not in self.value("variables")},
             most_rows=3,
@@ -135,7 +136,7 @@ class VariogramsForm(_ModelForm):
         return f"As azimuths, clockwise from north: {azimuths}" if azimuths else ""
 
 
-class FitModelForm(_ModelForm):
+class FitModelForm(_ModellingForm):
     title = "Fit a model"
     intro = "Ranges that you give are held. The others, and all the sills, are fitted."
     run_label = "Keep, and adjust the model"
@@ -147,15 +148,15 @@ class FitModelForm(_ModelForm):
         self.add_fit_fields(rare=False)
         self.add_name(lambda: self.value("variograms").replace("variograms", "").strip() + " model")
 
-    def steps(self) -> list[steps.Step]:
-        return [checked({"do": "fit_model", **self.values("name", "variograms"), **self.fit_keys()})]
+    def keys(self) -> dict[str, Any]:
+        return {**self.values("name", "variograms"), **self.fit_keys()}
 
     def take(self, settings: dict[str, Any]) -> None:
         kind = next((key for key in ("likelihood", "intrinsic", "own_ranges") if settings.get(key)), None)
         super().take(settings | {"_structures": settings.get("structures") is not None, "_kind": kind})
 
 
-class DefineModelForm(_ModelForm):
+class DefineModelForm(_ModellingForm):
     title = "Type in a model"
     intro = "For a model from a paper or another program. Each structure has its own sills, not cumulative ones."
     run_label = "Keep this model"

@@ -1,7 +1,7 @@
 """FILE: changing the table and the job's list of objects."""
 
 from ...core.errors import listed
-from ...job.examples import unused_name
+from ...job.names import unused_name
 from ...job.state import DATA
 from ..controller import Controller
 from ..forms.defaults import category_column, measured_variables

@@ -8,7 +8,6 @@ from ...core.grid import Grid, propose_grid
 from ...core.kriging.cost import cost_of
 from ...job.estimating.targets import core_grid, on_grid
 from ...job.objects import MapObject, StoredPolygons
-from ...job.parsing import checked
 from ..forms.fields import Choice, FilePath, Flag, Number, Numbers, Unavailable
 from ..forms.grid_field import GridField
 from ..forms.per_variable import PerVariable
@@ -42,7 +41,7 @@ class EstimateForm(EstimatorForm):
         self.add_note(self._cost)
         self.take_over_estimator()
 
-    def steps(self) -> list[steps.Step]:
+    def keys(self) -> dict[str, Any]:
         keys, what = self.estimator() | {"on": self._on()}, self.value("_what")
         if what == "all_variables":
             keys["all_variables"] = True
@@ -55,14 +54,7 @@ class EstimateForm(EstimatorForm):
             keys["block"] = self.value("_on").step
         if not keys.get("block"):
             keys = {key: value for key, value in keys.items() if key not in ("block", "discretization")}
-        return [
-            checked(
-                {
-                    "do": "estimate",
-                    **{key: value for key, value in keys.items() if value != [] or key != "discretization"},
-                }
-            )
-        ]
+        return {key: value for key, value in keys.items() if value or key != "discretization"}
 
     def take(self, settings: dict[str, Any]) -> None:
         settings = dict(settings)

@@ -9,9 +9,9 @@ from ...core.errors import MultigeoError
 from ...figures import Picture, natural_size
 from ...job.actions.export import formats_of
 from ...job.box import GRAPH_OUT
-from ...job.examples import unused_name
 from ...job.exports import relative_to_job
 from ...job.files import safe_file_name
+from ...job.names import unused_name
 from ...job.objects import JobObject, MapObject, Simulation
 from ...job.parsing import checked
 from ..controller import Controller
@@ -28,14 +28,7 @@ class _ExportForm(Form):
 
     def add_source(self) -> None:
         self.add("what", "What", Choice(self.sources, lambda: self.subject if self.subject in self.sources() else None))
-        number, tip = Number(placeholder="all", whole=True), "Counted from 1. A grid of all is their mean or deviation."
-        self.add(
-            "realization",
-            "Realization",
-            number,
-            tip=tip,
-            when=lambda: self.value("what") in self.state.names(Simulation),
-        )
+        self.add_realization()
         self.add("_format", "Format", Choice(self._formats), when=lambda: len(self._formats()) > 1)
 
     def add_map_choice(self, both: bool) -> None:

@@ -11,8 +11,8 @@ from ...formats.sources import Source, read_source
 from ...formats.tables import Layout, Reading, guess_coordinates, propose_codes
 from ...job.actions.importing import dataset_of, joined, layout_of
 from ...job.charts.maps import plain_map
-from ...job.examples import unused_job_name
 from ...job.files import safe_file_name
+from ...job.names import unused_job_name
 from ...job.parsing import checked
 from ...steps.files import FromTableFile
 from ..controller import Controller

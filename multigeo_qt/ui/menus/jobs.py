@@ -11,9 +11,10 @@ from PySide6.QtWidgets import QFileDialog
 from ...core.errors import MultigeoError
 from ...core.tiles import Progress, part_of
 from ...job.archive import holds_a_job
-from ...job.examples import copy_example, unused_job_name
+from ...job.examples import copy_example
 from ...job.folder import JobFolder, is_job
 from ...job.history import MANIFEST, Entry
+from ...job.names import unused_job_name
 from ...job.recipes import read_recipe, run_step, save_recipe
 from ...plots.export import render
 from ...steps import ImportJob, ImportTable

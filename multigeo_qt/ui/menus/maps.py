@@ -4,10 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ... import steps
 from ...core.errors import MultigeoError
 from ...job.objects import EstimateResult, MapObject, Simulation, StoredPolygons
-from ...job.parsing import checked
 from ..controller import Controller
 from ..forms.fields import Choice, Flag, Number, Numbers, Ticks
 from ..forms.form import Form
@@ -34,14 +32,7 @@ class MapForm(Form):
 
     def build(self) -> None:
         self.add_object("what", "Result", MapObject)
-        number, tip = Number(placeholder="all: mean, deviation", whole=True), "Counted from 1."
-        self.add(
-            "realization",
-            "Realization",
-            number,
-            tip=tip,
-            when=lambda: self.value("what") in self.state.names(Simulation),
-        )
+        self.add_realization()
         self.add("column", "Show", Choice(self._titles))
         others = [name for name in self.state.names(MapObject) if name != self.value("what")]
         beside = Choice(
@@ -72,8 +63,8 @@ class MapForm(Form):
         self.add("highest", "Scale to", Number(placeholder="the highest value"))
         self.add_name(lambda: f"{self.value('what')} {'compared' if self.value('beside') else 'map'}")
 
-    def steps(self) -> list[steps.Step]:
-        return [checked({"do": "map", "contours": self.value("_contours"), **self.values()})]
+    def keys(self) -> dict[str, Any]:
+        return {"contours": self.value("_contours"), **self.values()}
 
     def take(self, settings: dict[str, Any]) -> None:
         if isinstance(count := settings.get("contours"), int):

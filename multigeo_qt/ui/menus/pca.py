@@ -3,15 +3,12 @@
 from functools import partial
 from typing import Any
 
-from ... import steps
-from ...job.actions.modelling import describe_shape
 from ...job.objects import StoredModel
-from ...job.parsing import checked
 from ..forms.fields import Choice
-from ..forms.form import Form
+from ..forms.model_form import ModelForm
 
 
-class _ModelViewForm(Form):
+class _ModelViewForm(ModelForm):
     manual = "regionalized-pca"
     run_label = "Keep this figure"
     live = True
@@ -37,7 +34,6 @@ class VarianceByScaleForm(_ModelViewForm):
 class PcaForm(_ModelViewForm):
     title = "Principal components"
     intro = "Of one structure's sills, beside the ordinary ones. Keep the figure to map a factor."
-    run_label = "Keep the figure"
     makes = "regionalized_pca"
     closes = True
 
@@ -52,20 +48,14 @@ class PcaForm(_ModelViewForm):
             lambda: "Ordinary PCA" if self.value("structure") is None else f"PCA of structure {self.value('structure')}"
         )
 
-    def steps(self) -> list[steps.Step]:
-        return [checked({"do": self.makes, **self.values(), "axes": (self.value("_axes"), self.value("_up"))})]
+    def keys(self) -> dict[str, Any]:
+        return {**self.values(), "axes": (self.value("_axes"), self.value("_up"))}
 
     def take(self, settings: dict[str, Any]) -> None:
         super().take(settings | dict(zip(("_axes", "_up"), settings.get("axes", ()), strict=False)))
 
-    def _stored(self) -> StoredModel:
-        return self.state.get(self.value("model"), StoredModel)
-
     def _structures(self) -> dict[int | None, str]:
-        shapes: dict[int | None, str] = {
-            k: f"{k}: {describe_shape(each)}" for k, each in enumerate(self._stored().model.shapes)
-        }
-        return shapes | {None: "None: ordinary PCA"}
+        return dict([*self.structures().items(), (None, "None: ordinary PCA")])
 
     def _factors(self) -> dict[int, str]:
-        return {n: f"Factor {n}" for n in range(1, len(self._stored().variables) + 1)}
+        return {n: f"Factor {n}" for n in range(1, len(self.modelled()) + 1)}

@@ -1,13 +1,12 @@
 """STATISTICS: selecting samples, and keeping selections as subsets."""
 
 from collections.abc import Callable
+from typing import Any
 
-from ... import steps
 from ...core.errors import MultigeoError
 from ...core.tiles import Progress
 from ...job.actions.objects import rows_text
 from ...job.objects import StoredPolygons, StoredSubset
-from ...job.parsing import checked
 from ..controller import Controller
 from ..forms.defaults import example_condition
 from ..forms.fields import Choice, Flag, Ticks
@@ -58,10 +57,10 @@ class SaveSelectionForm(_SubsetForm):
     def preview(self) -> None:
         return None
 
-    def steps(self) -> list[steps.Step]:
+    def keys(self) -> dict[str, Any]:
         if (members := self.controller.selection.members) is None:
             raise MultigeoError("No sample is selected.", "Select some in a figure or in the table.")
-        return [checked({"do": "subset", **self.values(), "rows": rows_text(members)})]
+        return {**self.values(), "rows": rows_text(members)}
 
 
 class SelectByFormulaForm(_SubsetForm):

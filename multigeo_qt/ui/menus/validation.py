@@ -4,10 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ... import steps
 from ...core.grid import round_number
 from ...job.objects import StoredSubset, Validation
-from ...job.parsing import checked
 from ..forms.fields import Choice, FilePath, Number, Ticks, Unavailable
 from ..forms.form import Form
 from ..widgets import one_line
@@ -46,10 +44,10 @@ class CrossValidateForm(EstimatorForm):
         self.add_name(lambda: f"{one_line(self.value('target') or '')} {self.method_word()} check")
         self.take_over_estimator()
 
-    def steps(self) -> list[steps.Step]:
+    def keys(self) -> dict[str, Any]:
         if self._is("points"):
             self.chosen_file("points")
-        return [checked({"do": "cross_validate", **self.estimator()})]
+        return self.estimator()
 
     def take(self, settings: dict[str, Any]) -> None:
         scheme = next((key for key in ("points", "hold_out", "blocks", "folds") if settings.get(key)), None)

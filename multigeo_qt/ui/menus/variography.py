@@ -2,11 +2,9 @@
 
 from typing import Any
 
-from ... import steps
 from ...core.shapes import direction_name
 from ...core.variograms import ExperimentalVariograms
 from ...job.objects import StoredVariograms
-from ...job.parsing import checked
 from ..forms.fields import Choice, Flag, Number
 from ..forms.form import Form
 
@@ -44,9 +42,9 @@ class _VariographyForm(Form):
     def found(self) -> ExperimentalVariograms:
         return self.state.get(self.value("variograms"), StoredVariograms).found
 
-    def steps(self) -> list[steps.Step]:
+    def keys(self) -> dict[str, Any]:
         between = list(self.values("_between", "_second").values()) if "_between" in self.fields else []
-        return [checked({"do": self.makes, **self.values(), **({"between": between} if between else {})})]
+        return {**self.values(), **({"between": between} if between else {})}
 
     def take(self, settings: dict[str, Any]) -> None:
         pair = dict(zip(("_between", "_second"), settings.get("between") or (), strict=False))

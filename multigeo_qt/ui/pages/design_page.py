@@ -32,7 +32,7 @@ class DesignPage(ResultPage):
         canvas.lets_drag = True
         canvas.dragged.connect(self._dragged)
         canvas.dropped.connect(self._dropped)
-        canvas.drag_abandoned.connect(self._restore)
+        canvas.abandoned.connect(self._restore)
 
     def _step(self, site: int, x: float, y: float) -> MoveSite:
         return MoveSite(what=self.name, site=site + 1, at=(float(f"{x:.9g}"), float(f"{y:.9g}")))
@@ -66,15 +66,14 @@ class DesignPage(ResultPage):
 
         def done(figure: Figure) -> None:
             self._computing = False
-            if isValid(self) and self._move is not None:
+            if self._move is not None:
                 self.figure_view.set_figure(figure)
                 if self._move is not move:
                     self._preview()
 
-        def failed(error: Exception) -> None:
+        def refused(error: MultigeoError) -> None:
             self._computing = False
-            if not isinstance(error, MultigeoError):  # the drop says what is wrong
-                self.controller.failed.emit(error)
+            self.hint.emit(str(error))
 
         self._computing = True
-        self.controller.views.start(work, done, failed)
+        self.controller.compute(self, work, done, refused)

@@ -3,13 +3,11 @@
 from dataclasses import replace
 
 from PySide6.QtWidgets import QPlainTextEdit, QVBoxLayout, QWidget
-from shiboken6 import isValid
 
-from ...core.errors import MultigeoError
 from ...core.tiles import Progress
 from ...figures import Figure, PanelFigure
 from ...formats.table import Table
-from ...job.examples import unused_name
+from ...job.names import unused_name
 from ...job.objects import EstimateResult, JobObject, NodeWeights
 from ...plots.selecting_canvas import SelectingCanvas
 from ...plots.style import number_text
@@ -70,16 +68,10 @@ class EstimatePage(ResultPage):
             return found, found.table(state)
 
         def done(found: tuple[NodeWeights, Table]) -> None:
-            if isValid(self) and asked is self._asked:
+            if asked is self._asked:
                 self._show_weights(*found)
 
-        def failed(error: Exception) -> None:
-            if not isinstance(error, MultigeoError):
-                self.controller.failed.emit(error)
-            elif isValid(self):
-                self.hint.emit(str(error))
-
-        self.controller.views.start(work, done, failed)
+        self.controller.compute(self, work, done, lambda error: self.hint.emit(str(error)))
 
     def _show_weights(self, found: NodeWeights, table: Table) -> None:
         if self._plain is None:

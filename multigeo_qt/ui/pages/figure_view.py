@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
 from ...figures import Figure, PanelFigure, TableFigure, VariogramFigure
-from ...job.examples import unused_name
+from ...job.names import unused_name
 from ...plots.dragging_canvas import DraggingCanvas
 from ...plots.matrix_canvas import MatrixCanvas
 from ...plots.selecting_canvas import SelectingCanvas, Tool

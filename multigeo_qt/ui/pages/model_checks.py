@@ -1,15 +1,10 @@
 """What follows a model in the background: its cross-validation error, and the map under its ellipse."""
 
-from collections.abc import Callable
-from typing import Any
-
 from PySide6.QtCore import QObject, Signal
-from shiboken6 import isValid
 
-from ...core.errors import MultigeoError
 from ...core.tiles import Progress
 from ...job.charts.variography import Source
-from ...job.examples import unused_name
+from ...job.names import unused_name
 from ...job.objects import StoredModel, StoredVariograms, Validation
 from ...plots.style import number_text
 from ...steps import CrossValidate
@@ -90,7 +85,9 @@ class ModelChecks(QObject):
             self.result.setEnabled(True)
 
         self._controller.checks.supersede()
-        self._start(self._controller.checks, work, done, lambda: self.result.setText("no cross-validation"))
+        self._controller.compute(
+            self, work, done, lambda _: self.result.setText("no cross-validation"), self._controller.checks
+        )
 
     def map_variogram(self, stored: StoredModel) -> None:
         state, names = self._controller.state, self._variograms()
@@ -99,11 +96,11 @@ class ModelChecks(QObject):
             return
         self._mapped, source = wanted, Source(state, names[0])
         between = (stored.variables[index],) * 2
-        self._start(
-            self._controller.views,
+        self._controller.compute(
+            self,
             lambda _: source.rose(*source.indices(between)),
             self.mapped.emit,
-            lambda: self.mapped.emit(None),
+            lambda _: self.mapped.emit(None),
         )
 
     def _usual_variable(self) -> str | None:
@@ -119,14 +116,3 @@ class ModelChecks(QObject):
         if self._stored is not None:
             self.validate(self._stored)
             self.map_variogram(self._stored)
-
-    def _start(
-        self, worker: Any, work: Callable[[Progress], Any], done: Callable[[Any], None], refused: Callable[[], None]
-    ) -> None:
-        def failed(error: Exception) -> None:
-            if not isinstance(error, MultigeoError):
-                self._controller.failed.emit(error)
-            elif isValid(self):
-                refused()
-
-        worker.start(work, lambda result: done(result) if isValid(self) else None, failed)

@@ -10,7 +10,6 @@ from ...core.errors import MultigeoError
 from ...core.fit_model import PARAMETERS
 from ...core.model import Model
 from ...core.shapes import SHAPE_TYPES, Shape
-from ...job.actions.modelling import describe_shape
 from ...job.objects import StoredModel
 from ..forms.fields import Choice, parse_number
 from ..forms.structures_field import TYPE_NAMES
@@ -45,8 +44,8 @@ class ModelNumbers(QWidget):
         self.type = Choice(self._types, lambda: self.shape.type if self._model else None)
         self.add_button = button("Add", partial(self.edited.emit, {"do": "add_structure"}))
         self.remove_button = button("Remove", lambda: self.edited.emit({"do": "remove_structure", "structure": self.k}))
-        for each, width in ((self.add_button, 48), (self.remove_button, 66)):
-            each.setFixedWidth(width)
+        for each in (self.add_button, self.remove_button):
+            each.setFixedWidth(each.fontMetrics().horizontalAdvance(each.text()) + 20)
         self.parameters, self.sills = QTableWidget(0, 1), QTableWidget()
         self.parameters.horizontalHeader().hide()
         self.parameters.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
@@ -106,7 +105,7 @@ class ModelNumbers(QWidget):
         self._chosen()
 
     def _structures(self) -> dict[int, str]:
-        return {k: f"{k}: {describe_shape(shape)}" for k, shape in enumerate(self._model.shapes if self._model else ())}
+        return {k: f"{k}: {shape.description}" for k, shape in enumerate(self._model.shapes if self._model else ())}
 
     def _types(self) -> dict[str, str]:
         names = [name for name in SHAPE_TYPES if name != "spline" or (self._model and self.shape.type == name)]

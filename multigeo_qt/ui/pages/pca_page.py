@@ -5,7 +5,7 @@ import numpy as np
 from ... import steps
 from ...figures import Figure
 from ...formats.table import Table
-from ...job.examples import unused_name
+from ...job.names import unused_name
 from ...job.objects import JobObject, StoredModel, View
 from ..controller import Controller
 from ..forms.fields import Choice

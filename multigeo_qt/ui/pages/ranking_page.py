@@ -4,7 +4,7 @@ from ... import steps
 from ...core.arrays import Ints
 from ...figures import Figure
 from ...formats.table import Table
-from ...job.examples import unused_name
+from ...job.names import unused_name
 from ...job.objects import JobObject, Ranking
 from ..controller import Controller
 from ..widgets import button, label, row, tool_tip

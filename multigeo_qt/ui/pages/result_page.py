@@ -5,7 +5,6 @@ from typing import ClassVar
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QPlainTextEdit, QSpinBox, QStackedWidget, QTabBar, QVBoxLayout, QWidget
-from shiboken6 import isValid
 
 from ...core.errors import MultigeoError, listed
 from ...core.tiles import Progress
@@ -14,6 +13,7 @@ from ...formats.table import Table
 from ...job.history import Record
 from ...job.objects import JobObject, MapObject
 from ...job.objects.simulation import realization_of
+from ...job.state import Damaged
 from ...steps.views import ViewStep
 from ..controller import Controller
 from ..forms.fields import Choice
@@ -89,13 +89,14 @@ class ResultPage(QWidget):
         self.level.valueChanged.connect(self.refresh)
         self._variants: dict[str | None, str] = {}
         self.variant = Choice(lambda: self._variants)
-        self.variant.setFixedWidth(210)
+        self.variant.setFixedWidth(self.fontMetrics().horizontalAdvance("One realization, and the mean") + 36)
         self.variant.hide()
         self.variant.changed.connect(self.refresh)
         # Beside the figure's own tools.
         self.top = row(self.variant, self.level, None)
         self.figure_view.tool_row.addLayout(self.top)
-        self.rerun_button = button("Run again", lambda: controller.rerun(name))
+        self.rerun_button = button("Run again", lambda: controller.rerun(self._damaged or name))
+        self._damaged: str | None = None  # this object, or one that it needs
         self.banner = Banner(action=self.rerun_button)
         self.buttons = {"Pin": button("Unpin" if pinned else "Pin", self.pin_clicked.emit)}
         self.buttons["Pin"].setToolTip(tool_tip("A pinned figure stays on view beside the others."))
@@ -137,7 +138,7 @@ class ResultPage(QWidget):
         stale = "Out of date: what this was made from has changed since." if state.is_out_of_date(name) else ""
         if stale and (edited := [each for each in state.to_rerun(name) if state.records[each].edited]):
             stale += f" Running again replaces your own changes to: {listed(edited)}."
-        self.banner.say(stale, "warning")
+        self._offer_rerun(stale, "warning")
 
         def work(progress: Progress) -> tuple[JobObject, Figure | Table | str] | None:
             if wanted is not self._wanted:
@@ -149,19 +150,17 @@ class ResultPage(QWidget):
             return item, item.table(state) if face == NUMBERS else details(state, name)
 
         def done(found: tuple[JobObject, Figure | Table | str] | None) -> None:
-            if found is not None and isValid(self) and wanted is self._wanted:
+            if found is not None and wanted is self._wanted:
                 self._stack.setEnabled(True)
                 self.show_content(*found)
 
-        def failed(error: Exception) -> None:
-            if not isinstance(error, MultigeoError):
-                self.controller.failed.emit(error)
-            elif isValid(self) and wanted is self._wanted:
-                self._wanted = None  # so that it is tried again, once it has been rebuilt
-                self.banner.say(str(error), "problem")
+        def refused(error: MultigeoError) -> None:
+            if wanted is self._wanted:
+                self._wanted = None  # so that it is tried again, once it has been mended
+                self._offer_rerun(str(error), "problem", error.name if isinstance(error, Damaged) else None)
                 self._stack.setEnabled(False)
 
-        self.controller.views.start(work, done, failed)
+        self.controller.compute(self, work, done, refused)
 
     def reload(self) -> None:
         self._wanted = None
@@ -182,6 +181,11 @@ class ResultPage(QWidget):
             self.table_view.set_table(content)
         else:
             self.figure_view.set_figure(content)
+
+    def _offer_rerun(self, text: str, tone: str, damaged: str | None = None) -> None:
+        self._damaged = damaged
+        self.rerun_button.setText("Run again" if damaged is None else "Rebuild")
+        self.banner.say(text, tone)
 
     def _offer_buttons(self) -> None:
         """On a narrow page the lesser ones go: the menus have them too."""
