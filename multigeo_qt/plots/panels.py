@@ -35,7 +35,9 @@ class PanelPainter:
         if self.figure.is_matrix:
             return self._arrange_matrix(area)
         choices = [self._arrange(area, columns) for columns in range(len(self.home), 0, -1)]
-        return max(choices, key=lambda frames: round(min(frames[0].rect.width(), 1.6 * frames[0].rect.height())))
+        return max(
+            choices, key=lambda frames: round(min(min(each.rect.width(), 1.6 * each.rect.height()) for each in frames))
+        )
 
     def paint(self, painter: QPainter, area: QRectF, density: float) -> None:
         painter.fillRect(area, PAPER)

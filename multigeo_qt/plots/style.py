@@ -116,5 +116,5 @@ def number_text(value: float, digits: int = 4) -> str:
     if not math.isfinite(value):
         return "–"
     if abs(value) < 1e12 and (value == int(value) or abs(value) >= 10**digits):
-        return f"{value:.0f}".replace("-", "−")
+        return f"{value:z.0f}".replace("-", "−")
     return f"{value:.{digits}g}".replace("-", "−")

@@ -137,6 +137,7 @@ class Map(Step, frozen=True, kw_only=True, tag="map"):
     column: str | None = None
     realization: Count | None = None
     beside: str | None = None
+    beside_column: str | None = None
     difference: bool = False
     level: Count | None = None
     contours: Annotated[int, Meta(ge=0, le=50)] | Annotated[tuple[float, ...], Meta(max_length=50)] = 0

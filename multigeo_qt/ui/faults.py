@@ -31,7 +31,7 @@ class FaultDialog(QDialog):
         self._log = log
         self.setWindowTitle("Multigeo Qt")
         self.resize(620, 380)
-        self.details = QPlainTextEdit(readOnly=True, lineWrapMode=QPlainTextEdit.LineWrapMode.NoWrap)
+        self.details = QPlainTextEdit(readOnly=True)
         self.details.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self.details.setMaximumBlockCount(2000)
         self.details.setAccessibleName("Details")

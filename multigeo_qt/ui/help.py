@@ -12,6 +12,7 @@ from ..job.examples import EXAMPLES
 from .widgets import button, row
 
 PICTURE_WIDTH = 860
+_PICTURE = "\N{OBJECT REPLACEMENT CHARACTER}"
 
 
 class _Browser(QTextBrowser):
@@ -48,9 +49,11 @@ class _Browser(QTextBrowser):
                 table.setFormat(form)
         block = document.begin()
         while (block := block.next()).isValid():
-            if (heading := block.blockFormat()).headingLevel():
-                heading.setTopMargin(18)
-                QTextCursor(block).setBlockFormat(heading)
+            spacing = block.blockFormat()
+            if spacing.headingLevel() or block.text() == _PICTURE:
+                spacing.setTopMargin(18)
+                spacing.setBottomMargin(8 if spacing.headingLevel() else 18)
+                QTextCursor(block).setBlockFormat(spacing)
 
 
 class ManualWindow(QWidget):

@@ -53,6 +53,7 @@ class ToolPanel(QWidget):
     def set_form(self, form: Form | None) -> None:
         self._stop_preview()
         self.previewed.emit(None)
+        self.problem.say("")
         if (earlier := self._scroll.takeWidget()) is not None:
             earlier.deleteLater()
         self.form = form
@@ -64,7 +65,8 @@ class ToolPanel(QWidget):
             self._scroll.setWidget(form)
             form.changed.connect(self._pause.start)
             (next(iter(form.fields.values()), None) or self.run_button).setFocus()
-            self._preview()
+            if not form.waits_for_a_file:  # which is no mistake yet
+                self._preview()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):

@@ -16,6 +16,9 @@ QPushButton[primary="true"] { background: #0b6fb0; color: white; border: none; b
 QPushButton[primary="true"]:hover, QPushButton[primary="true"]:focus { background: #095a90; }
 QPushButton[primary="true"]:disabled { background: rgba(128, 128, 128, 60); color: gray; }
 JobTree::item, HistoryList::item { padding: 2px 0; }
+QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {
+    width: 12px; height: 12px; border: 1px solid rgba(128, 128, 128, 200); background: palette(base);
+}
 Banner { border-radius: 4px; }
 Banner[tone="notice"] { background: rgba(11, 111, 176, 36); }
 Banner[tone="warning"] { background: rgba(230, 159, 0, 56); }

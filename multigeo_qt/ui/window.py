@@ -86,6 +86,8 @@ class MainWindow(QMainWindow):
                 form.fill(self.controller.state.records[filled_from].step)
             form.take(settings or {})
             self.banner.say("")
+            if kind.selects and not self.tabs.shows_samples:
+                self.tabs.show_object(DATA)
             self.tools.set_form(form)
 
     def inspect(self, name: str | None = None) -> None:
@@ -144,7 +146,12 @@ class MainWindow(QMainWindow):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.open_path(next(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()))
+        path = next(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile())
+        if (form := self.tools.form) is not None and form.waits_for_a_file and path.is_file():
+            form.take({"file": str(path)})
+            form.changed.emit()
+        else:
+            self.open_path(path)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self.controller.steps.seconds > WORTH_ASKING_SECONDS and not self._may_stop():
@@ -200,7 +207,7 @@ class MainWindow(QMainWindow):
         for widget in (self._left, centre, self.tools):
             splitter.addWidget(widget)
         splitter.setStretchFactor(1, 1)
-        splitter.setSizes([215, 800, 320])
+        splitter.setSizes([210, 800, 345])
         self.setCentralWidget(splitter)
         self._splitters = {"columns": splitter, "left_column": self._left}
         for key, each in self._splitters.items():
@@ -219,6 +226,7 @@ class MainWindow(QMainWindow):
         self.faults.refused.connect(self.report)
         self.controller.noticed.connect(self.banner.say_all)
         self.welcome.table_wanted.connect(self.files.choose_table)
+        self.welcome.tutorial_wanted.connect(lambda: self.show_manual("tutorial"))
         self.welcome.example_wanted.connect(self.files.open_example)
         self.welcome.job_wanted.connect(self.files.open_job)
         self.tree.chosen.connect(self.tabs.show_object)

@@ -107,6 +107,10 @@ def test_one_realization_is_exported_and_mapped(simulated):
     assert next(iter(grid.columns.values())) == pytest.approx(cube(simulated, "Ni")[6], rel=1e-6)
     simulated.apply(steps.Map(name="map", what="s", realization=7, column="Ni"))
     assert simulated.table("map")["s"].tolist() == cube(simulated, "Ni")[6].tolist()
+    simulated.apply(steps.Estimate(name="e", model="m", target="Ni", on=SMALL_GRID))
+    simulated.apply(steps.Map(name="map", what="e", beside="s", beside_column="Ni mean", difference=True))
+    expected = simulated.table("e")["estimate"] - cube(simulated, "Ni").mean(axis=0)
+    assert simulated.table("map")["Difference"].tolist() == pytest.approx(expected.tolist())
 
 
 @pytest.mark.parametrize(

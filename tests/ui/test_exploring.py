@@ -144,7 +144,7 @@ def test_the_other_new_variables(on_jura):
     on_jura.tick_only("categories", "2", "3")
     np.testing.assert_array_equal(made("Rock indicator"), JURA.Rock.isin([2, 3]))
     on_jura.menu("NEW VARIABLE", "Values from a grid")
-    assert np.isfinite(made("Cd cokriging at samples")).all()
+    assert np.isfinite(made("Cd cokriging values")).all()
     on_jura.show("Cd map")
     on_jura.menu("STATISTICS", "Declustering weights")
     weights = made("Cd weights")

@@ -33,7 +33,7 @@ def test_f1_opens_the_page_of_the_tool_or_of_the_object_on_view(on_jura, qtbot):
 
 
 def test_the_tutorial_shows_its_pictures_within_the_window(user):
-    user.menu("HELP", "Tutorial")
+    user.click(user.window.welcome.tutorial_button)
     browser = user.window.manual.browser
     assert len(re.findall("<img", browser.toHtml())) == 5
     assert browser.document().size().height() > 5 * 450

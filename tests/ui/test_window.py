@@ -230,3 +230,15 @@ def test_the_other_items_of_file_and_help(on_jura, tmp_path):
     assert "Multigeo Qt" in on_jura.window.manual.browser.toPlainText()
     on_jura.menu("HELP", "About")
     assert "Atteia" in on_jura.window.findChild(QMessageBox).text()
+
+
+def test_a_form_waits_for_its_file_without_complaint_and_takes_a_dropped_one(on_jura):
+    on_jura.menu("FILE", "Add to the job", "Join a second table")
+    assert on_jura.problem == ""
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(str(DATA / "jura_validation.csv"))])
+    for kind in (QDragEnterEvent, QDropEvent):
+        QApplication.sendEvent(on_jura.window, kind(QPointF(9, 99), Qt.DropAction.CopyAction, data, LEFT, PLAIN))
+    on_jura.settle()
+    on_jura.run()
+    assert on_jura.state.dataset.data["Cd"].known.sum() == 359

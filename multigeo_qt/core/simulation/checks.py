@@ -28,12 +28,13 @@ def compare_variograms(
     number = np.where(classes.select(offsets, length, direction)[0], np.ceil(length / classes.lag) - 1, -1)
     distance, expected = np.full(classes.count, np.nan), np.full((classes.count, *sills.shape[1:]), np.nan)
     found = np.full((len(values), *expected.shape), np.nan)
+    by_point = np.ascontiguousarray(values.transpose(2, 0, 1))
     for k in range(classes.count):
         pulse()
         if len(pairs := np.flatnonzero(number == k)):
-            pairs = pairs[:: len(pairs) // 20_000 + 1]
+            pairs = pairs[:: len(pairs) // 10_000 + 1]
             units = [shape.variogram(np.linalg.norm(shape.reduce(offsets[pairs]), axis=1)).mean() for shape in shapes]
-            increments = values[:, :, head[pairs]] - values[:, :, tail[pairs]]
+            increments = np.ascontiguousarray((by_point[head[pairs]] - by_point[tail[pairs]]).swapaxes(0, 1))
             distance[k], expected[k] = length[pairs].mean(), np.tensordot(units, sills, 1)
-            found[:, k] = increments @ increments.swapaxes(1, 2) / (2 * len(pairs))
+            found[:, k] = increments.swapaxes(1, 2) @ increments / (2 * len(pairs))
     return Compared(distance, expected, found)

@@ -29,6 +29,8 @@ def result_map(step: steps.Map, state: "JobState") -> Chart:
     items = {name: state.get(name, MapObject, key) for key in ("what", "beside") if (name := getattr(step, key))}
     items[step.what] = first = cast(MapObject, realization_of(items[step.what], step.realization))
     columns = {name: step.column or next(iter(item.columns)) for name, item in items.items()}
+    if step.beside is not None and step.beside_column is not None and step.beside != step.what:
+        columns[step.beside] = step.beside_column
     scales = [item.colours(columns[name]) for name, item in items.items()]
     low = min(scale.low for scale in scales) if step.lowest is None else step.lowest
     high = max(scale.high for scale in scales) if step.highest is None else step.highest

@@ -53,6 +53,8 @@ class Form(QWidget):
     makes: ClassVar[str] = ""  # the `do` of the step that it can be filled from
     live: ClassVar[bool] = False  # cheap enough to preview at every change
     previews_table: ClassVar[bool] = False
+    reads_a_file: ClassVar[bool] = False  # that of its field "file", on which one can be dropped
+    selects: ClassVar[bool] = False  # its preview is a selection
     closes: ClassVar[bool] = False  # once it has run
     needs: ClassVar[tuple[type[JobObject], str] | None] = None  # a kind of object, and how to get one
 
@@ -95,6 +97,10 @@ class Form(QWidget):
     @property
     def state(self) -> JobState:
         return self.controller.state
+
+    @property
+    def waits_for_a_file(self) -> bool:
+        return self.reads_a_file and not self.value("file")
 
     def build(self) -> None:
         raise NotImplementedError

@@ -13,7 +13,10 @@ from .fields import Choice, Field, Number, Numbers, number_entry, parse_number
 
 # The variables, and a first guess at one structure's direct sill for each.
 Sills = Callable[[], dict[str, float]]
-TYPE_NAMES = {"matern": "Matérn", "hole": "Hole effect", "spline": "Spline (needs a drift)"}
+
+
+def type_name(name: str) -> str:
+    return {"matern": "Matérn", "hole": "Hole effect", "spline": "Spline (needs a drift)"}.get(name, name.capitalize())
 
 
 class _SillTable(QTableWidget):
@@ -61,9 +64,7 @@ class _Card(QFrame):
         super().__init__(frameShape=QFrame.Shape.StyledPanel)
         self._sills, self._solid, self._pair_ranges = sills, solid, structure.pair_ranges
         self.dip, self.rake = Number(placeholder="0"), Number(placeholder="0")
-        self.type = Choice(
-            {name: TYPE_NAMES.get(name, name.capitalize()) for name in SHAPE_TYPES if sills or name != "spline"}
-        )
+        self.type = Choice({name: type_name(name) for name in SHAPE_TYPES if sills or name != "spline"})
         self.ranges = Numbers(placeholder="" if sills else "fitted")
         self.ranges.setToolTip(tool_tip("One range; or major and minor; or major, minor and vertical, with spaces."))
         self.angle, self.exponent = (

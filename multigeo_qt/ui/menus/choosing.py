@@ -11,6 +11,7 @@ from ..forms.area import add_area, area_of, with_area
 from ..forms.defaults import measured_variables, variable_in_hand
 from ..forms.fields import Choice, Numbers, Ticks
 from ..forms.form import Form
+from ..forms.structures_field import type_name
 from ..widgets import one_line
 from .estimator import EstimatorForm
 
@@ -96,7 +97,7 @@ class CompareModelsForm(_RankingForm):
     def add_trials(self) -> None:
         self.add("methods", "Methods", Ticks(self._method_names, lambda: list(METHODS), 4), wide=True)
         self.add("structure", "Vary", Choice(self.structures, lambda: len(self.structures()) - 1))
-        kinds = [name for name in SHAPE_TYPES if name not in ("nugget", "spline")]
+        kinds = {name: type_name(name) for name in SHAPE_TYPES if name not in ("nugget", "spline")}
         self.add("types", "Types", Ticks(lambda: kinds, lambda: ["spherical", "exponential"], 4), wide=True)
         self.add("ranges", "Ranges", Numbers(self._ranges, "the model's"), tip="Values of a, the range parameter.")
         tip = "Of the variable in that structure. Without any, the sills are fitted to each type and range."

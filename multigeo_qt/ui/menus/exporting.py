@@ -27,7 +27,9 @@ class _ExportForm(Form):
     folder: ClassVar[str] = "EXPORTS"
 
     def add_source(self) -> None:
-        self.add("what", "What", Choice(self.sources, lambda: self.subject if self.subject in self.sources() else None))
+        self.add(
+            "what", "Object", Choice(self.sources, lambda: self.subject if self.subject in self.sources() else None)
+        )
         self.add_realization()
         self.add("_format", "Format", Choice(self._formats), when=lambda: len(self._formats()) > 1)
 
@@ -41,7 +43,7 @@ class _ExportForm(Form):
         def levels() -> int:
             return found.levels if (found := self._estimate()) else 1
 
-        self.add("_variant", "Of", Choice(variants), when=lambda: len(variants()) > 1)
+        self.add("_variant", "Show", Choice(variants), when=lambda: len(variants()) > 1)
         level = Number(lambda: levels() // 2 + 1, whole=True)
         self.add(
             "level",

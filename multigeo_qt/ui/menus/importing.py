@@ -40,6 +40,7 @@ class TableFileForm(Form):
 
     manual = "file"
     closes = True
+    reads_a_file = True
     does = "import_table"
 
     def __init__(self, controller: Controller, subject: str | None) -> None:
@@ -233,6 +234,7 @@ class _LayerForm(Form):
     run_label = "Import"
     live = True
     closes = True
+    reads_a_file = True
 
     def add_file(self) -> None:
         self.add("file", "File", FilePath(lambda: self.controller.preferences.data_folder))

@@ -35,10 +35,13 @@ class MapForm(Form):
         self.add_realization()
         self.add("column", "Show", Choice(self._titles))
         others = [name for name in self.state.names(MapObject) if name != self.value("what")]
+        others.sort(key=lambda name: self.state.records[name].kind == self.state.records[self.value("what")].kind)
         beside = Choice(
             lambda: {None: "Nothing"} | self.named(MapObject), lambda: others[-1] if self.compares else None
         )
         self.add("beside", "Beside", beside, tip="Both get one colour scale, and zoom together.")
+        theirs = Choice(self._titles_beside, lambda: self.value("column"))
+        self.add("beside_column", "Show of that", theirs, when=lambda: len(self._titles_beside()) > 0)
         self.add("difference", "", Flag("Show their difference too"), when=lambda: self.value("beside") is not None)
         self.add(
             "level",
@@ -75,6 +78,10 @@ class MapForm(Form):
 
     def _item(self) -> MapObject:
         return self.state.get(self.value("what"), MapObject)
+
+    def _titles_beside(self) -> dict[str, str]:
+        name = self.value("beside")
+        return {} if name in (None, self.value("what")) else self.state.get(name, MapObject).column_titles()
 
     def _titles(self) -> dict[str, str]:
         item = self._item()

@@ -109,7 +109,7 @@ class ExtractForm(_VariableForm):
         self.add("column", "Column", Choice(self._columns), when=lambda: len(self._columns()) > 1)
         self.add("method", "Take", Choice({"bilinear": "Bilinear interpolation", "nearest": "The nearest node"}))
         self.add_subset()
-        self.add_name(lambda: f"{self.value('grid')} at samples")
+        self.add_name(lambda: f"{self.value('grid')} values")
 
     def _columns(self) -> list[str]:
         return list(self.state.get(self.value("grid"), MapObject).columns)

@@ -22,6 +22,7 @@ class _SubsetForm(Form):
     manual = "statistics"
     run_label = "Keep as a subset"
     makes = "subset"
+    selects = True
 
     def build(self) -> None:
         self.add_choice()

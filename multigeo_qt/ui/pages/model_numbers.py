@@ -12,7 +12,7 @@ from ...core.model import Model
 from ...core.shapes import SHAPE_TYPES, Shape
 from ...job.objects import StoredModel
 from ..forms.fields import Choice, parse_number
-from ..forms.structures_field import TYPE_NAMES
+from ..forms.structures_field import type_name
 from ..widgets import button, label, one_line, row, tool_tip
 
 _LABELS = {
@@ -109,7 +109,7 @@ class ModelNumbers(QWidget):
 
     def _types(self) -> dict[str, str]:
         names = [name for name in SHAPE_TYPES if name != "spline" or (self._model and self.shape.type == name)]
-        return {name: TYPE_NAMES.get(name, name.capitalize()) for name in names}
+        return {name: type_name(name) for name in names}
 
     def _values(self) -> dict[str, float]:
         shape = self.shape

@@ -95,8 +95,8 @@ class ModelPage(ResultPage):
         )
         self.canvas.locked = {*sills, *ranges}
         self._show(item.model)
-        self._show_numbers()
         self.checks.validate(item)
+        self._show_numbers()
         self._map_if_shown()
 
     def resizeEvent(self, event: object) -> None:

@@ -72,6 +72,11 @@ class Tabs(QTabWidget):
         on_view = isinstance(page, ResultPage | PreviewPage) and page.figure_view.isVisible()
         return page.figure_view.figure if on_view and isinstance(page, ResultPage | PreviewPage) else None
 
+    @property
+    def shows_samples(self) -> bool:
+        page = self.currentWidget()
+        return isinstance(page, ResultPage) and bool(getattr(page.figure_view.canvas, "has_samples", False))
+
     def show_object(self, name: str) -> None:
         self.setCurrentWidget(self.pages.get(name) or self._add(name))
         self._turned()

@@ -13,6 +13,7 @@ from ..widgets import button, label, row, tool_tip
 
 class WelcomePage(QWidget):
     table_wanted = Signal()
+    tutorial_wanted = Signal()
     example_wanted = Signal(str)
     job_wanted = Signal(object)
 
@@ -37,7 +38,8 @@ class WelcomePage(QWidget):
         column.addSpacing(6)
         column.addWidget(self._drop_zone())
         column.addSpacing(6)
-        column.addWidget(label("Or start from an example", bold=True))
+        self.tutorial_button = button("Read the tutorial", self.tutorial_wanted.emit)
+        column.addLayout(row(label("Or start from an example", bold=True, wrap=False), None, self.tutorial_button))
         column.addLayout(examples)
         column.addSpacing(6)
         column.addWidget(self._recent_title)
