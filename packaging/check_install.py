@@ -22,7 +22,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox, QTabBar
 import multigeo_qt
 from multigeo_qt.bundled import MANUAL, RESOURCES
 from multigeo_qt.core.compiled import FILL_CACHE_ARGUMENTS
-from multigeo_qt.formats.gis.files import available as has_gis_extra
+from multigeo_qt.formats.gis import available as has_gis_extra
 from multigeo_qt.job.examples import EXAMPLES
 from multigeo_qt.plots.style import palette
 from multigeo_qt.ui import application
