@@ -5,9 +5,7 @@ import shutil
 import sqlite3
 import struct
 import tempfile
-import warnings
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,11 +14,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from multigeo_qt.core.errors import MultigeoError, listed
+from multigeo_qt.formats.decoding import decode
+from multigeo_qt.formats.files import beside, file_access, file_kind
 from multigeo_qt.formats.gis.crs import declared_crs, sidecar_crs
-from multigeo_qt.formats.gis.files import beside, file_access, file_kind, library, refusal
+from multigeo_qt.formats.gis.extra import gdal_messages, library
 from multigeo_qt.formats.gis.geojson import Fields, read_geojson
+from multigeo_qt.formats.refusals import refusal
 from multigeo_qt.formats.table import Column
-from multigeo_qt.formats.tables.decoding import decode
 
 LAYER_FORMATS = {"shapefile": "Shapefile", "geopackage": "GeoPackage", "geojson": "GeoJSON"}
 _SPATIAL_INDEX = re.compile(r'CREATE VIRTUAL TABLE\s+(?:"[^"]*"|\'[^\']*\'|\w+)\s+USING\s+rtree\s*\(', re.IGNORECASE)
@@ -53,21 +53,6 @@ def read_layer(path: Path, wanted: str, notices: list[str]) -> Layer:
                     copy = Path(shutil.copyfile(path, Path(folder) / "layer.gpkg"))
                     shapes, fields, crs = _read(copy, _choose_layer(copy, wanted, notices), path, notices)
     return Layer(shapes, [_column(name, values) for name, values in fields], crs, LAYER_FORMATS[kind])
-
-
-@contextmanager
-def gdal_messages(failure: str, notices: list[str]) -> Iterator[None]:
-    """Turns GDAL's warnings into notices, and its errors, which have no common class, into a refusal."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("ignore")
-        warnings.simplefilter("always", RuntimeWarning)
-        try:
-            yield
-        except MultigeoError:
-            raise
-        except Exception as error:
-            raise refusal(f"{failure}: {str(error.__cause__ or error)[:200].rstrip('.')}.") from error
-    notices += [f"The GIS library remarks: {text}" for text in dict.fromkeys(str(w.message) for w in caught[:5])]
 
 
 def _read(copy: Path, layer: str | None, path: Path, notices: list[str]) -> tuple[NDArray[Any], Fields, str]:

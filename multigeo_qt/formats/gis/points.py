@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from multigeo_qt.core.errors import MultigeoError, counted
-from multigeo_qt.formats.gis.files import file_kind, refusal
+from multigeo_qt.formats.files import file_kind
 from multigeo_qt.formats.gis.layers import LAYER_FORMATS, read_layer
 from multigeo_qt.formats.gis.writer import write_layer
+from multigeo_qt.formats.refusals import refusal
 from multigeo_qt.formats.table import Column, Table
 from multigeo_qt.formats.tables.names import distinct_names
 

@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from multigeo_qt.core.errors import listed, suggest
+from multigeo_qt.formats.files import file_access
 from multigeo_qt.formats.gis.crs import WGS84, crs_label, normalized_crs, project
-from multigeo_qt.formats.gis.files import file_access, library, refusal
-from multigeo_qt.formats.gis.layers import gdal_messages
+from multigeo_qt.formats.gis.extra import gdal_messages, library
+from multigeo_qt.formats.refusals import refusal
 from multigeo_qt.formats.table import Column
 
 _DRIVERS = {

@@ -11,7 +11,7 @@ from multigeo_qt.core.errors import MultigeoError
 from multigeo_qt.core.grid import MAX_NODES, Grid
 from multigeo_qt.core.polygons import MAX_COORDINATE
 from multigeo_qt.core.tiles import pulse
-from multigeo_qt.formats.gis.files import refusal
+from multigeo_qt.formats.refusals import refusal
 
 BLOCK = 200_000  # values handled at a time
 

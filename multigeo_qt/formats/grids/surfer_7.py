@@ -8,9 +8,9 @@ import numpy as np
 
 from multigeo_qt.core.arrays import Floats
 from multigeo_qt.core.grid import Grid
-from multigeo_qt.formats.gis.files import refusal
 from multigeo_qt.formats.grids.reading import GridFile, blanked, blocks, checked_count, checked_grid, cut_short
-from multigeo_qt.formats.grids.surfer_text import BLANK, LEAST_BLANK, header_limits
+from multigeo_qt.formats.grids.surfer import BLANK, LEAST_BLANK, header_limits
+from multigeo_qt.formats.refusals import refusal
 
 _SECTION = struct.Struct("<4sI")
 _GRID = struct.Struct("<2i8d")

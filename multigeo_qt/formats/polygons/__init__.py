@@ -8,12 +8,13 @@ import numpy as np
 
 from multigeo_qt.core.errors import MultigeoError, listed, suggest
 from multigeo_qt.core.polygons import Polygon
+from multigeo_qt.formats.files import companion_files, file_access, file_kind
 from multigeo_qt.formats.gis.crs import crs_label, normalized_crs, project
-from multigeo_qt.formats.gis.files import companion_files, file_access, file_kind, refusal
 from multigeo_qt.formats.gis.layers import LAYER_FORMATS
 from multigeo_qt.formats.polygons.bln import read_bln, write_bln
 from multigeo_qt.formats.polygons.layers import read_polygon_layer, write_polygon_layer
 from multigeo_qt.formats.polygons.reading import Keep, PolygonFile
+from multigeo_qt.formats.refusals import refusal
 from multigeo_qt.formats.tables.names import distinct_names
 
 __all__ = ["POLYGON_FORMATS", "Keep", "PolygonFile", "companion_files", "read_polygons", "write_polygons"]

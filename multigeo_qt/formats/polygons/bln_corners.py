@@ -2,9 +2,8 @@
 
 import re
 
-from multigeo_qt.formats.gis.files import refusal
+from multigeo_qt.formats.refusals import quoted, refusal
 from multigeo_qt.formats.tables.notation import to_number
-from multigeo_qt.formats.tables.reading import quoted
 
 Corner = tuple[float, float]
 LAYOUT = "Each outline needs a line with its number of corners and a flag, such as 5,0, then one x,y line for each."

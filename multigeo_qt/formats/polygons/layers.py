@@ -9,10 +9,10 @@ import numpy as np
 from multigeo_qt.core.arrays import Floats
 from multigeo_qt.core.errors import counted, listed
 from multigeo_qt.core.polygons import Polygon, Shape, has_three_corners
-from multigeo_qt.formats.gis.files import refusal
 from multigeo_qt.formats.gis.layers import read_layer
 from multigeo_qt.formats.gis.writer import write_layer
 from multigeo_qt.formats.polygons.reading import Keep, PolygonFile
+from multigeo_qt.formats.refusals import refusal
 from multigeo_qt.formats.table import Column
 from multigeo_qt.formats.tables.names import is_label
 

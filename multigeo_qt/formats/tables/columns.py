@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from multigeo_qt.core.errors import counted, listed
 from multigeo_qt.core.tiles import pulse
+from multigeo_qt.formats.refusals import quoted
 from multigeo_qt.formats.tables.cells import END, TYPED, Blocks, split
 from multigeo_qt.formats.tables.decimals import OTHER_MARK
 from multigeo_qt.formats.tables.names import is_label
@@ -23,7 +24,7 @@ from multigeo_qt.formats.tables.notation import (
     to_limit,
     to_number,
 )
-from multigeo_qt.formats.tables.reading import Limits, quoted
+from multigeo_qt.formats.tables.reading import Limits
 
 # Most numbers are valid JSON, which msgspec converts exactly and several times faster than float().
 _JSON = msgspec.json.Decoder(list[float | None])

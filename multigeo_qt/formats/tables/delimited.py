@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from itertools import islice
 
 from multigeo_qt.core.errors import MultigeoError
+from multigeo_qt.formats.refusals import MAX_COLUMNS, check_size, quoted
 from multigeo_qt.formats.tables.notation import is_number, is_word
-from multigeo_qt.formats.tables.reading import MAX_COLUMNS, Row, check_size, quoted
+from multigeo_qt.formats.tables.reading import Row
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 ONE_COLUMN = "\0"  # a separator that no text contains

@@ -1,17 +1,11 @@
-"""What the reader is told, what it gives back, and how much it takes on."""
+"""What the reader is told, and what it gives back."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
-from multigeo_qt.core.errors import MultigeoError
 from multigeo_qt.formats.table import Table
-
-MAX_BYTES = 500_000_000
-MAX_COLUMNS = 5_000
-MAX_LINES = 10_000_000
-MAX_CELLS = 50_000_000
 
 Row = tuple[int, list[str]]  # the line's number in the file, from 1, and its cells
 
@@ -54,18 +48,3 @@ class Reading:
     @property
     def censored(self) -> dict[str, int]:
         return {name: len(limits.rows) for name, limits in self.limits.items()}
-
-
-def check_size(count: int, most: int, things: str) -> None:
-    if count > most:
-        raise MultigeoError(
-            f"The file has more than {most:,} {things}, the most that can be read.",
-            "Save the rows and columns that you need in a smaller file.",
-            "file",
-        )
-
-
-def quoted(text: str, most: int = 60) -> str:
-    """A piece of the file, short enough for a message."""
-    line = " ".join(text[: 4 * most].split())
-    return f"'{line}'" if len(line) <= most else f"'{line[:most]}…'"

@@ -1,18 +1,14 @@
-"""What grid, polygon and GIS formats share: opening files, telling them apart, and the optional GIS libraries."""
+"""Opening files, telling their formats apart, and finding their companions."""
 
-import importlib
-import importlib.util
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from multigeo_qt.core.errors import MultigeoError
-from multigeo_qt.formats.tables.decoding import decode
-from multigeo_qt.formats.tables.reading import MAX_BYTES, check_size
+from multigeo_qt.formats.decoding import decode
+from multigeo_qt.formats.refusals import MAX_BYTES, check_size, refusal
 
-EXPORT_AGAIN = "Export it again from the program that made it."
 _KINDS = {
     "surfer_binary": rb"DSBB",
     "surfer_7": rb"DSRB",
@@ -26,23 +22,6 @@ _TEXT_KINDS = {
     "esri": rb"(?is)(?=.*?\bncols\W+\d)(?=.*?\bnrows\W+\d)(?=.*?\b[xy]llc)",
     "geojson": rb'\s*\{\s*"',
 }
-
-
-def available() -> bool:
-    """Whether the GIS extra is installed."""
-    return all(importlib.util.find_spec(name) for name in ("rasterio", "pyogrio", "pyproj"))
-
-
-def library(name: str, purpose: str, key: str = "file") -> Any:
-    try:
-        return importlib.import_module(name)
-    except ImportError as error:
-        cause = f"{purpose} needs the GIS extra, which is not installed."
-        raise MultigeoError(cause, "Install it with: python3 packaging/start.py --gis", key) from error
-
-
-def refusal(cause: str, remedy: str = EXPORT_AGAIN) -> MultigeoError:
-    return MultigeoError(cause, remedy, "file")
 
 
 @contextmanager

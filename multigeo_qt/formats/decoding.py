@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from multigeo_qt.core.errors import MultigeoError
 from multigeo_qt.core.tiles import pulse
-from multigeo_qt.formats.tables.reading import MAX_LINES, check_size, quoted
+from multigeo_qt.formats.refusals import MAX_LINES, check_size, quoted
 
 # UTF-32 comes first, as its mark begins with that of UTF-16.
 _MARKS = {
