@@ -5,9 +5,9 @@ import math
 import re
 from itertools import pairwise
 
-from multigeo_qt.core.errors import MultigeoError
-from multigeo_qt.core.tiles import pulse
-from multigeo_qt.formats.refusals import MAX_LINES, check_size, quoted
+from ..core.errors import MultigeoError
+from ..core.tiles import pulse
+from .refusals import MAX_LINES, check_size, quoted
 
 # UTF-32 comes first, as its mark begins with that of UTF-16.
 _MARKS = {

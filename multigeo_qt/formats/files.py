@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from multigeo_qt.core.errors import MultigeoError
-from multigeo_qt.formats.decoding import decode
-from multigeo_qt.formats.refusals import MAX_BYTES, check_size, refusal
+from ..core.errors import MultigeoError
+from .decoding import decode
+from .refusals import MAX_BYTES, check_size, refusal
 
 _KINDS = {
     "surfer_binary": rb"DSBB",

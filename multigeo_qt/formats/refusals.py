@@ -1,6 +1,6 @@
 """How much a reader takes on, and how it says no."""
 
-from multigeo_qt.core.errors import MultigeoError
+from ..core.errors import MultigeoError
 
 MAX_BYTES = 500_000_000
 MAX_COLUMNS = 5_000

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from multigeo_qt.core.arrays import Floats
-from multigeo_qt.core.errors import MultigeoError
-from multigeo_qt.core.projection import to_utm, utm_zone
-from multigeo_qt.formats.files import beside, text_lines
-from multigeo_qt.formats.gis.extra import available, library
-from multigeo_qt.formats.refusals import quoted
+from ...core.arrays import Floats
+from ...core.errors import MultigeoError
+from ...core.projection import to_utm, utm_zone
+from ..files import beside, text_lines
+from ..refusals import quoted
+from .extra import available, library
 
 WGS84 = "EPSG:4326"
 _CODE = re.compile(r"(?:(EPSG|ESRI)[\s:]*)?([0-9]{1,6})", re.IGNORECASE)

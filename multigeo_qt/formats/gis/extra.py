@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from multigeo_qt.core.errors import MultigeoError
-from multigeo_qt.formats.refusals import refusal
+from ...core.errors import MultigeoError
+from ..refusals import refusal
 
 
 def available() -> bool:

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from multigeo_qt.formats.files import text_lines
-from multigeo_qt.formats.gis.crs import WGS84, declared_crs
-from multigeo_qt.formats.refusals import refusal
+from ..files import text_lines
+from ..refusals import refusal
+from .crs import WGS84, declared_crs
 
 Fields = list[tuple[str, NDArray[Any]]]
 _DAMAGE = (AttributeError, LookupError, TypeError, ValueError, OverflowError, RecursionError)

@@ -13,14 +13,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from multigeo_qt.core.errors import MultigeoError, listed
-from multigeo_qt.formats.decoding import decode
-from multigeo_qt.formats.files import beside, file_access, file_kind
-from multigeo_qt.formats.gis.crs import declared_crs, sidecar_crs
-from multigeo_qt.formats.gis.extra import gdal_messages, library
-from multigeo_qt.formats.gis.geojson import Fields, read_geojson
-from multigeo_qt.formats.refusals import refusal
-from multigeo_qt.formats.table import Column
+from ...core.errors import MultigeoError, listed
+from ..decoding import decode
+from ..files import beside, file_access, file_kind
+from ..refusals import refusal
+from ..table import Column
+from .crs import declared_crs, sidecar_crs
+from .extra import gdal_messages, library
+from .geojson import Fields, read_geojson
 
 LAYER_FORMATS = {"shapefile": "Shapefile", "geopackage": "GeoPackage", "geojson": "GeoJSON"}
 _SPATIAL_INDEX = re.compile(r'CREATE VIRTUAL TABLE\s+(?:"[^"]*"|\'[^\']*\'|\w+)\s+USING\s+rtree\s*\(', re.IGNORECASE)

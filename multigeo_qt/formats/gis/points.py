@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from multigeo_qt.core.errors import MultigeoError, counted
-from multigeo_qt.formats.files import file_kind
-from multigeo_qt.formats.gis.layers import LAYER_FORMATS, read_layer
-from multigeo_qt.formats.gis.writer import write_layer
-from multigeo_qt.formats.refusals import refusal
-from multigeo_qt.formats.table import Column, Table
-from multigeo_qt.formats.tables.names import distinct_names
+from ...core.errors import MultigeoError, counted
+from ..files import file_kind
+from ..refusals import refusal
+from ..table import Column, Table
+from ..tables.names import distinct_names
+from .layers import LAYER_FORMATS, read_layer
+from .writer import write_layer
 
 
 def is_gis_file(path: Path) -> bool:

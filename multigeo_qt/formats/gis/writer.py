@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from multigeo_qt.core.errors import listed, suggest
-from multigeo_qt.formats.files import file_access
-from multigeo_qt.formats.gis.crs import WGS84, crs_label, normalized_crs, project
-from multigeo_qt.formats.gis.extra import gdal_messages, library
-from multigeo_qt.formats.refusals import refusal
-from multigeo_qt.formats.table import Column
+from ...core.errors import listed, suggest
+from ..files import file_access
+from ..refusals import refusal
+from ..table import Column
+from .crs import WGS84, crs_label, normalized_crs, project
+from .extra import gdal_messages, library
 
 _DRIVERS = {
     "shapefile": ("ESRI Shapefile", ".shp"),

@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from multigeo_qt.core.arrays import Floats
-from multigeo_qt.core.errors import MultigeoError, counted, listed, suggest
-from multigeo_qt.core.grid import Grid
-from multigeo_qt.core.polygons import MAX_COORDINATE
-from multigeo_qt.formats.files import file_access, file_kind
-from multigeo_qt.formats.gis.crs import prj_text, sidecar_crs
-from multigeo_qt.formats.grids import esri, geotiff, gslib, surfer_7, surfer_binary, surfer_text
-from multigeo_qt.formats.grids.reading import GridFile, blocks, size_text
-from multigeo_qt.formats.refusals import refusal
+from ...core.arrays import Floats
+from ...core.errors import MultigeoError, counted, listed, suggest
+from ...core.grid import Grid
+from ...core.polygons import MAX_COORDINATE
+from ..files import file_access, file_kind
+from ..gis.crs import prj_text, sidecar_crs
+from ..refusals import refusal
+from . import esri, geotiff, gslib, surfer_7, surfer_binary, surfer_text
+from .reading import GridFile, blocks, size_text
 
 __all__ = ["GRID_FORMATS", "GridFile", "prj_text", "read_grid", "write_grid"]
 

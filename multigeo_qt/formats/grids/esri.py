@@ -5,14 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
-from multigeo_qt.core.arrays import Floats
-from multigeo_qt.core.errors import counted
-from multigeo_qt.core.grid import Grid
-from multigeo_qt.core.tiles import pulse
-from multigeo_qt.formats.files import text_lines
-from multigeo_qt.formats.grids.reading import GridFile, checked_count, checked_grid, value_range
-from multigeo_qt.formats.grids.text import Words, spelled, to_value
-from multigeo_qt.formats.refusals import quoted, refusal
+from ...core.arrays import Floats
+from ...core.errors import counted
+from ...core.grid import Grid
+from ...core.tiles import pulse
+from ..files import text_lines
+from ..refusals import quoted, refusal
+from .reading import GridFile, checked_count, checked_grid, value_range
+from .text import Words, spelled, to_value
 
 _KEYWORDS = ("ncols", "nrows", "xllcorner", "yllcorner", "xllcenter", "yllcenter", "cellsize", "dx", "dy", "nodata")
 _USUAL_BLANK = -9999.0

@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from multigeo_qt.core.arrays import Floats
-from multigeo_qt.core.grid import MAX_NODES, Grid
-from multigeo_qt.formats.gis.crs import declared_crs, normalized_crs
-from multigeo_qt.formats.gis.extra import gdal_messages, library
-from multigeo_qt.formats.grids.reading import GridFile, blanked, blocks, checked_count, checked_grid, cut_short
-from multigeo_qt.formats.refusals import refusal
-from multigeo_qt.formats.tables.names import distinct_names
+from ...core.arrays import Floats
+from ...core.grid import MAX_NODES, Grid
+from ..gis.crs import declared_crs, normalized_crs
+from ..gis.extra import gdal_messages, library
+from ..refusals import refusal
+from ..tables.names import distinct_names
+from .reading import GridFile, blanked, blocks, checked_count, checked_grid, cut_short
 
 
 @contextmanager

@@ -7,16 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
-from multigeo_qt.core.arrays import Floats
-from multigeo_qt.core.errors import MultigeoError, counted, listed
-from multigeo_qt.core.grid import Grid
-from multigeo_qt.formats.grids.reading import GridFile, blocks, checked_count, checked_grid, size_text, value_range
-from multigeo_qt.formats.grids.text import spelled
-from multigeo_qt.formats.refusals import MAX_COLUMNS, check_size, refusal
-from multigeo_qt.formats.tables import Reading, propose_codes, read_table
-from multigeo_qt.formats.tables.codes import always_missing
-from multigeo_qt.formats.tables.columns import describe_strays
-from multigeo_qt.formats.tables.notation import is_number, is_word, to_number
+from ...core.arrays import Floats
+from ...core.errors import MultigeoError, counted, listed
+from ...core.grid import Grid
+from ..refusals import MAX_COLUMNS, check_size, refusal
+from ..tables import Reading, propose_codes, read_table
+from ..tables.codes import always_missing
+from ..tables.columns import describe_strays
+from ..tables.notation import is_number, is_word, to_number
+from .reading import GridFile, blocks, checked_count, checked_grid, size_text, value_range
+from .text import spelled
 
 Axes = tuple[float, ...]
 _FORMATS = "Choose a Surfer, ESRI ASCII, GSLIB or GeoTIFF grid, or import this file as a table of samples."

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from multigeo_qt.core.arrays import Floats
-from multigeo_qt.core.errors import MultigeoError
-from multigeo_qt.core.grid import MAX_NODES, Grid
-from multigeo_qt.core.polygons import MAX_COORDINATE
-from multigeo_qt.core.tiles import pulse
-from multigeo_qt.formats.refusals import refusal
+from ...core.arrays import Floats
+from ...core.errors import MultigeoError
+from ...core.grid import MAX_NODES, Grid
+from ...core.polygons import MAX_COORDINATE
+from ...core.tiles import pulse
+from ..refusals import refusal
 
 BLOCK = 200_000  # values handled at a time
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from multigeo_qt.core.arrays import Floats
-from multigeo_qt.core.grid import Grid
-from multigeo_qt.formats.grids.reading import checked_grid, value_range
-from multigeo_qt.formats.refusals import refusal
+from ...core.arrays import Floats
+from ...core.grid import Grid
+from ..refusals import refusal
+from .reading import checked_grid, value_range
 
 BLANK = 1.70141e38
 LEAST_BLANK = 1.7e38  # programs round the blank in several ways

@@ -6,11 +6,11 @@ from typing import BinaryIO
 
 import numpy as np
 
-from multigeo_qt.core.arrays import Floats
-from multigeo_qt.core.grid import Grid
-from multigeo_qt.formats.grids.reading import GridFile, blanked, blocks, checked_count, checked_grid, cut_short
-from multigeo_qt.formats.grids.surfer import BLANK, LEAST_BLANK, header_limits
-from multigeo_qt.formats.refusals import refusal
+from ...core.arrays import Floats
+from ...core.grid import Grid
+from ..refusals import refusal
+from .reading import GridFile, blanked, blocks, checked_count, checked_grid, cut_short
+from .surfer import BLANK, LEAST_BLANK, header_limits
 
 _SECTION = struct.Struct("<4sI")
 _GRID = struct.Struct("<2i8d")

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from multigeo_qt.core.arrays import Floats
-from multigeo_qt.core.errors import counted
-from multigeo_qt.core.grid import Grid
-from multigeo_qt.formats.grids.reading import GridFile, blanked, blocks, checked_count, cut_short, size_text
-from multigeo_qt.formats.grids.surfer import BLANK, LEAST_BLANK, grid_between, header_limits
-from multigeo_qt.formats.refusals import refusal
+from ...core.arrays import Floats
+from ...core.errors import counted
+from ...core.grid import Grid
+from ..refusals import refusal
+from .reading import GridFile, blanked, blocks, checked_count, cut_short, size_text
+from .surfer import BLANK, LEAST_BLANK, grid_between, header_limits
 
 _HEADER = struct.Struct("<4s2h6d")
 _MOST = 32_767

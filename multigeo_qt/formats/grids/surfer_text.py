@@ -4,13 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
-from multigeo_qt.core.arrays import Floats
-from multigeo_qt.core.grid import Grid
-from multigeo_qt.core.tiles import pulse
-from multigeo_qt.formats.files import text_lines
-from multigeo_qt.formats.grids.reading import GridFile, checked_count
-from multigeo_qt.formats.grids.surfer import BLANK, LEAST_BLANK, grid_between, header_limits
-from multigeo_qt.formats.grids.text import Words, spelled
+from ...core.arrays import Floats
+from ...core.grid import Grid
+from ...core.tiles import pulse
+from ..files import text_lines
+from .reading import GridFile, checked_count
+from .surfer import BLANK, LEAST_BLANK, grid_between, header_limits
+from .text import Words, spelled
 
 
 def read(path: Path) -> GridFile:

@@ -8,10 +8,10 @@ from itertools import islice
 import msgspec
 import numpy as np
 
-from multigeo_qt.core.arrays import Floats
-from multigeo_qt.formats.grids.reading import BLOCK, cut_short, size_text
-from multigeo_qt.formats.refusals import quoted, refusal
-from multigeo_qt.formats.tables.notation import MISSING_WORDS, to_number
+from ...core.arrays import Floats
+from ..refusals import quoted, refusal
+from ..tables.notation import MISSING_WORDS, to_number
+from .reading import BLOCK, cut_short, size_text
 
 _PARTING_COMMA = re.compile(r",[^\s;,\"]*,|,(?![0-9])|\.[0-9eE+-]*,|,[0-9]*\.")
 _DECIMAL_COMMA = re.compile(r"[^\s;][ \t;]+[-+]?[0-9]*,[0-9]|,[0-9]+[ \t;]+[^\s;]")

@@ -6,16 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from multigeo_qt.core.errors import MultigeoError, listed, suggest
-from multigeo_qt.core.polygons import Polygon
-from multigeo_qt.formats.files import companion_files, file_access, file_kind
-from multigeo_qt.formats.gis.crs import crs_label, normalized_crs, project
-from multigeo_qt.formats.gis.layers import LAYER_FORMATS
-from multigeo_qt.formats.polygons.bln import read_bln, write_bln
-from multigeo_qt.formats.polygons.layers import read_polygon_layer, write_polygon_layer
-from multigeo_qt.formats.polygons.reading import Keep, PolygonFile
-from multigeo_qt.formats.refusals import refusal
-from multigeo_qt.formats.tables.names import distinct_names
+from ...core.errors import MultigeoError, listed, suggest
+from ...core.polygons import Polygon
+from ..files import companion_files, file_access, file_kind
+from ..gis.crs import crs_label, normalized_crs, project
+from ..gis.layers import LAYER_FORMATS
+from ..refusals import refusal
+from ..tables.names import distinct_names
+from .bln import read_bln, write_bln
+from .layers import read_polygon_layer, write_polygon_layer
+from .reading import Keep, PolygonFile
 
 __all__ = ["POLYGON_FORMATS", "Keep", "PolygonFile", "companion_files", "read_polygons", "write_polygons"]
 

@@ -8,15 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
-from multigeo_qt.core.arrays import Floats
-from multigeo_qt.core.errors import counted, listed
-from multigeo_qt.core.polygons import Polygon
-from multigeo_qt.formats.files import text_lines
-from multigeo_qt.formats.gis.crs import sidecar_crs
-from multigeo_qt.formats.polygons.bln_corners import LAYOUT, Corner, read_corners
-from multigeo_qt.formats.polygons.reading import Keep, PolygonFile
-from multigeo_qt.formats.refusals import quoted, refusal
-from multigeo_qt.formats.tables.notation import plain_text, to_number
+from ...core.arrays import Floats
+from ...core.errors import counted, listed
+from ...core.polygons import Polygon
+from ..files import text_lines
+from ..gis.crs import sidecar_crs
+from ..refusals import quoted, refusal
+from ..tables.notation import plain_text, to_number
+from .bln_corners import LAYOUT, Corner, read_corners
+from .reading import Keep, PolygonFile
 
 _WHOLE = r'"?([0-9]{1,9}(?:\.[0-9]*)?(?:[eE]\+0*[0-9])?)"?(?![^\s,;])'
 _HEADER = re.compile(rf"{_WHOLE}[\s,;]*(?:{_WHOLE}[\s,;]*)?(.*)")

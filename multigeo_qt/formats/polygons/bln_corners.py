@@ -2,8 +2,8 @@
 
 import re
 
-from multigeo_qt.formats.refusals import quoted, refusal
-from multigeo_qt.formats.tables.notation import to_number
+from ..refusals import quoted, refusal
+from ..tables.notation import to_number
 
 Corner = tuple[float, float]
 LAYOUT = "Each outline needs a line with its number of corners and a flag, such as 5,0, then one x,y line for each."

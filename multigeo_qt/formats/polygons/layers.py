@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from multigeo_qt.core.arrays import Floats
-from multigeo_qt.core.errors import counted, listed
-from multigeo_qt.core.polygons import Polygon, Shape, has_three_corners
-from multigeo_qt.formats.gis.layers import read_layer
-from multigeo_qt.formats.gis.writer import write_layer
-from multigeo_qt.formats.polygons.reading import Keep, PolygonFile
-from multigeo_qt.formats.refusals import refusal
-from multigeo_qt.formats.table import Column
-from multigeo_qt.formats.tables.names import is_label
+from ...core.arrays import Floats
+from ...core.errors import counted, listed
+from ...core.polygons import Polygon, Shape, has_three_corners
+from ..gis.layers import read_layer
+from ..gis.writer import write_layer
+from ..refusals import refusal
+from ..table import Column
+from ..tables.names import is_label
+from .reading import Keep, PolygonFile
 
 _NAME = re.compile(r"name|nom|nombre|nome|naam|label|название", re.IGNORECASE)
 

@@ -1,12 +1,12 @@
 """Tables of samples: Geo-EAS, delimited text and spreadsheets, in and out."""
 
-from multigeo_qt.formats.tables.codes import propose_codes
-from multigeo_qt.formats.tables.coordinates import guess_coordinates
-from multigeo_qt.formats.tables.names import find_column
-from multigeo_qt.formats.tables.reader import read_table
-from multigeo_qt.formats.tables.reading import Layout, Reading
-from multigeo_qt.formats.tables.samples import BELOW_LIMIT, Samples, prepare_samples
-from multigeo_qt.formats.tables.writer import write_csv, write_table
+from .codes import propose_codes
+from .coordinates import guess_coordinates
+from .names import find_column
+from .reader import read_table
+from .reading import Layout, Reading
+from .samples import BELOW_LIMIT, Samples, prepare_samples
+from .writer import write_csv, write_table
 
 __all__ = [
     "BELOW_LIMIT",

@@ -7,10 +7,10 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from multigeo_qt.core.errors import MultigeoError
-from multigeo_qt.core.tiles import pulse
-from multigeo_qt.formats.refusals import MAX_CELLS, MAX_COLUMNS, check_size
-from multigeo_qt.formats.tables.reading import Row
+from ...core.errors import MultigeoError
+from ...core.tiles import pulse
+from ..refusals import MAX_CELLS, MAX_COLUMNS, check_size
+from .reading import Row
 
 # A column is held as a few long strings, each cell between two ENDs. That takes no more memory than the file,
 # and lets a search or a conversion run over a block of cells at once. No text that is read contains END.

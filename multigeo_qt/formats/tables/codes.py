@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from multigeo_qt.formats.table import Table
+from ..table import Table
 
 Values = NDArray[np.float64]
 

@@ -9,13 +9,13 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
-from multigeo_qt.core.errors import counted, listed
-from multigeo_qt.core.tiles import pulse
-from multigeo_qt.formats.refusals import quoted
-from multigeo_qt.formats.tables.cells import END, TYPED, Blocks, split
-from multigeo_qt.formats.tables.decimals import OTHER_MARK
-from multigeo_qt.formats.tables.names import is_label
-from multigeo_qt.formats.tables.notation import (
+from ...core.errors import counted, listed
+from ...core.tiles import pulse
+from ..refusals import quoted
+from .cells import END, TYPED, Blocks, split
+from .decimals import OTHER_MARK
+from .names import is_label
+from .notation import (
     MISSING_AMONG_TEXT,
     MISSING_WORDS,
     NUMBER,
@@ -24,7 +24,7 @@ from multigeo_qt.formats.tables.notation import (
     to_limit,
     to_number,
 )
-from multigeo_qt.formats.tables.reading import Limits
+from .reading import Limits
 
 # Most numbers are valid JSON, which msgspec converts exactly and several times faster than float().
 _JSON = msgspec.json.Decoder(list[float | None])

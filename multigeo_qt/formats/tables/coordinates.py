@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from multigeo_qt.formats.table import Column, Table
-from multigeo_qt.formats.tables.names import is_label
+from ..table import Column, Table
+from .names import is_label
 
 _QUALIFIER = r"(?:loc(?:ation)?|co?ord(?:inates?|s)?|pos(?:ition)?|utm|gps|point|grid|local|mid|wgs(?:84)?|rd|decimal)"
 

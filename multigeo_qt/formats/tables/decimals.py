@@ -1,9 +1,9 @@
 """Which mark each column uses for decimals."""
 
-from multigeo_qt.core.errors import MultigeoError
-from multigeo_qt.formats.tables.cells import END, TYPED, Blocks, Cells, split
-from multigeo_qt.formats.tables.notation import is_number, is_word, to_number
-from multigeo_qt.formats.tables.reading import Layout
+from ...core.errors import MultigeoError
+from .cells import END, TYPED, Blocks, Cells, split
+from .notation import is_number, is_word, to_number
+from .reading import Layout
 
 OTHER_MARK = {".": ",", ",": "."}
 _ENOUGH = 50  # cells that settle the matter for a column

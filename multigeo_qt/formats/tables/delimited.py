@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from multigeo_qt.core.errors import MultigeoError
-from multigeo_qt.formats.refusals import MAX_COLUMNS, check_size, quoted
-from multigeo_qt.formats.tables.notation import is_number, is_word
-from multigeo_qt.formats.tables.reading import Row
+from ...core.errors import MultigeoError
+from ..refusals import MAX_COLUMNS, check_size, quoted
+from .notation import is_number, is_word
+from .reading import Row
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 ONE_COLUMN = "\0"  # a separator that no text contains

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from multigeo_qt.core.errors import MultigeoError, counted, listed
-from multigeo_qt.formats.refusals import MAX_COLUMNS, quoted
-from multigeo_qt.formats.tables.cells import Cells, gather
-from multigeo_qt.formats.tables.delimited import split_at_spaces
-from multigeo_qt.formats.tables.notation import is_number, is_word, plain_text
-from multigeo_qt.formats.tables.reading import Row
+from ...core.errors import MultigeoError, counted, listed
+from ..refusals import MAX_COLUMNS, quoted
+from .cells import Cells, gather
+from .delimited import split_at_spaces
+from .notation import is_number, is_word, plain_text
+from .reading import Row
 
 _PADDING = " \t,;"  # a spreadsheet pads the head's lines with separators
 _COUNT = re.compile(r"([1-9][0-9]{0,5})(?:[\s,]+(.*))?")

@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
-from multigeo_qt.core.errors import MultigeoError, counted, listed
-from multigeo_qt.formats.refusals import MAX_COLUMNS, check_size, quoted
-from multigeo_qt.formats.tables.cells import Cells, gather
-from multigeo_qt.formats.tables.coordinates import is_x_name
-from multigeo_qt.formats.tables.notation import is_number, is_word, plain_text
-from multigeo_qt.formats.tables.reading import Row
+from ...core.errors import MultigeoError, counted, listed
+from ..refusals import MAX_COLUMNS, check_size, quoted
+from .cells import Cells, gather
+from .coordinates import is_x_name
+from .notation import is_number, is_word, plain_text
+from .reading import Row
 
 _SAMPLE_ROWS = 200
 _UNIT = re.compile(

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from multigeo_qt.core.errors import MultigeoError, listed, suggest
-from multigeo_qt.formats.table import Column, Table
+from ...core.errors import MultigeoError, listed, suggest
+from ..table import Column, Table
 
 _LABEL_WORDS = (
     "id|fid|oid|objectid|index|identification|identifier|no|nr|num|number|n°|№|#|row|name|label|code|notes?|comments?"

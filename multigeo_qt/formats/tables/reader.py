@@ -4,19 +4,19 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from multigeo_qt.core.errors import MultigeoError, listed
-from multigeo_qt.formats.decoding import decode
-from multigeo_qt.formats.refusals import MAX_BYTES, MAX_LINES, check_size
-from multigeo_qt.formats.table import Column, Table
-from multigeo_qt.formats.tables.cells import END, Cells
-from multigeo_qt.formats.tables.columns import ColumnReader
-from multigeo_qt.formats.tables.decimals import decimal_marks
-from multigeo_qt.formats.tables.delimited import ONE_COLUMN, SEPARATORS, choose_separator, delimited_rows
-from multigeo_qt.formats.tables.geoeas import read_geoeas
-from multigeo_qt.formats.tables.header import tabulate
-from multigeo_qt.formats.tables.names import distinct_names
-from multigeo_qt.formats.tables.reading import Layout, Reading
-from multigeo_qt.formats.tables.sheets import OLE_MARK, ZIP_MARK, read_sheet
+from ...core.errors import MultigeoError, listed
+from ..decoding import decode
+from ..refusals import MAX_BYTES, MAX_LINES, check_size
+from ..table import Column, Table
+from .cells import END, Cells
+from .columns import ColumnReader
+from .decimals import decimal_marks
+from .delimited import ONE_COLUMN, SEPARATORS, choose_separator, delimited_rows
+from .geoeas import read_geoeas
+from .header import tabulate
+from .names import distinct_names
+from .reading import Layout, Reading
+from .sheets import OLE_MARK, ZIP_MARK, read_sheet
 
 _AS_GRID = "Import it as a grid, or choose a table with one row for each sample."
 _AS_CSV = "Export the table from its program as CSV, Excel or Geo-EAS."

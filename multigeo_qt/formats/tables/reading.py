@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from multigeo_qt.formats.table import Table
+from ..table import Table
 
 Row = tuple[int, list[str]]  # the line's number in the file, from 1, and its cells
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from multigeo_qt.core.errors import MultigeoError, counted, listed, suggest
-from multigeo_qt.formats.refusals import quoted
-from multigeo_qt.formats.table import Column, Table
-from multigeo_qt.formats.tables.codes import (
+from ...core.errors import MultigeoError, counted, listed, suggest
+from ..refusals import quoted
+from ..table import Column, Table
+from .codes import (
     always_missing,
     count_codes,
     propose_codes,
@@ -16,11 +16,11 @@ from multigeo_qt.formats.tables.codes import (
     unreal_coordinates,
     without,
 )
-from multigeo_qt.formats.tables.columns import describe_strays
-from multigeo_qt.formats.tables.coordinates import guess_coordinates, guess_z, named_axes
-from multigeo_qt.formats.tables.names import find_column, folded
-from multigeo_qt.formats.tables.notation import to_number
-from multigeo_qt.formats.tables.reading import Limits, Reading
+from .columns import describe_strays
+from .coordinates import guess_coordinates, guess_z, named_axes
+from .names import find_column, folded
+from .notation import to_number
+from .reading import Limits, Reading
 
 Codes = Sequence[float | str]
 # For each treatment, the share of the limit that a value below it gets, and how to say so.

@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from multigeo_qt.core.errors import MultigeoError, listed, suggest
-from multigeo_qt.formats.refusals import MAX_BYTES, MAX_COLUMNS, check_size
-from multigeo_qt.formats.tables.cells import TYPED
-from multigeo_qt.formats.tables.names import folded
-from multigeo_qt.formats.tables.notation import guard_formula
-from multigeo_qt.formats.tables.reading import Row
+from ...core.errors import MultigeoError, listed, suggest
+from ..refusals import MAX_BYTES, MAX_COLUMNS, check_size
+from .cells import TYPED
+from .names import folded
+from .notation import guard_formula
+from .reading import Row
 
 ZIP_MARK, OLE_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 MAX_SHEET_CELLS = 20_000_000

@@ -10,10 +10,10 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
-from multigeo_qt.core.errors import MultigeoError, listed, suggest
-from multigeo_qt.core.tiles import pulse
-from multigeo_qt.formats.table import Column, Table
-from multigeo_qt.formats.tables.notation import guard_formula
+from ...core.errors import MultigeoError, listed, suggest
+from ...core.tiles import pulse
+from ..table import Column, Table
+from .notation import guard_formula
 
 EXCEL_ROWS, EXCEL_COLUMNS, EXCEL_CHARACTERS = 1_048_576, 16_384, 32_767
 _BLOCK_ROWS = 20_000
