@@ -25,17 +25,17 @@ _TEXT_KINDS = {
 
 
 @contextmanager
-def file_access(path: Path, verb: str) -> Iterator[None]:
+def read_access(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
         remedy = "Close it in other programs, and check that you are allowed to use its folder."
-        raise refusal(f"'{path}' cannot be {verb}: {error.strerror or error}.", remedy) from error
+        raise refusal(f"'{path}' cannot be read: {error.strerror or error}.", remedy) from error
 
 
 def file_kind(path: Path) -> str:
     """The format that the first bytes announce, or "" for none."""
-    with file_access(path, "read"):
+    with read_access(path):
         if not path.is_file():
             raise refusal(
                 f"'{path}' is a folder." if path.is_dir() else f"There is no file '{path}'.", "Choose a file."

@@ -117,6 +117,12 @@ def cut_short(root):
     signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
     resource.setrlimit(resource.RLIMIT_FSIZE, (7000, 7000))
     refused(job, root, [*steps, ESTIMATE | {"on": {"like": "large"}}, SIMULATE | {"realizations": 99}])
+    for step in steps:
+        with pytest.raises(MultigeoError) as refusal:
+            job.apply(step)
+        named, _, reason = str(refusal.value).partition(" cannot be written: ")
+        assert named == str(job.folder / step["file"]), refusal.value
+        assert not any(sign in reason for sign in (".draft", "layer.", os.sep)), refusal.value
 
 
 def full(root):

@@ -3,8 +3,9 @@
 import importlib
 import importlib.util
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from ...core.errors import MultigeoError
@@ -25,8 +26,22 @@ def library(name: str, purpose: str, key: str = "file") -> Any:
 
 
 @contextmanager
-def gdal_messages(failure: str, notices: list[str]) -> Iterator[None]:
-    """Turns GDAL's warnings into notices, and its errors, which have no common class, into a refusal."""
+def gdal_reading(path: Path, notices: list[str]) -> Iterator[None]:
+    with _gdal_messages(lambda reason: refusal(f"'{path.name}' is damaged: {reason[:200]}."), notices):
+        yield
+
+
+@contextmanager
+def gdal_writing(notices: list[str]) -> Iterator[None]:
+    """GDAL lets some failed writes pass, so it should write to memory wherever it can."""
+    # The reason comes last, after GDAL's own functions and the names of its scratch files.
+    with _gdal_messages(lambda reason: OSError(reason.rpartition(": ")[2][:200]), notices):
+        yield
+
+
+@contextmanager
+def _gdal_messages(failure: Callable[[str], Exception], notices: list[str]) -> Iterator[None]:
+    """Turns GDAL's warnings into notices, and its errors, which have no common class, into `failure`."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("ignore")
         warnings.simplefilter("always", RuntimeWarning)
@@ -35,5 +50,5 @@ def gdal_messages(failure: str, notices: list[str]) -> Iterator[None]:
         except MultigeoError:
             raise
         except Exception as error:
-            raise refusal(f"{failure}: {str(error.__cause__ or error)[:200].rstrip('.')}.") from error
+            raise failure(str(error.__cause__ or error).rstrip(".")) from error
     notices += [f"The GIS library remarks: {text}" for text in dict.fromkeys(str(w.message) for w in caught[:5])]

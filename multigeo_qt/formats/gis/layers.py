@@ -3,7 +3,6 @@
 import re
 import shutil
 import sqlite3
-import struct
 import tempfile
 from contextlib import closing
 from dataclasses import dataclass
@@ -15,12 +14,13 @@ from numpy.typing import NDArray
 
 from ...core.errors import MultigeoError, listed
 from ..decoding import decode
-from ..files import beside, file_access, file_kind
+from ..files import beside, file_kind, read_access
 from ..refusals import refusal
 from ..table import Column
 from .crs import declared_crs, sidecar_crs
-from .extra import gdal_messages, library
+from .extra import gdal_reading, library
 from .geojson import Fields, read_geojson
+from .shapefile import copy_shapefile
 
 LAYER_FORMATS = {"shapefile": "Shapefile", "geopackage": "GeoPackage", "geojson": "GeoJSON"}
 _SPATIAL_INDEX = re.compile(r'CREATE VIRTUAL TABLE\s+(?:"[^"]*"|\'[^\']*\'|\w+)\s+USING\s+rtree\s*\(', re.IGNORECASE)
@@ -39,14 +39,14 @@ def read_layer(path: Path, wanted: str, notices: list[str]) -> Layer:
     kind = file_kind(path)
     if kind not in LAYER_FORMATS:
         raise refusal(f"'{path.name}' is not a shapefile, a GeoPackage or GeoJSON.", "Choose a file in one of these.")
-    with file_access(path, "read"):
+    with read_access(path):
         if kind == "geojson":
             shapes, fields, crs = read_geojson(path, notices)
         else:
             # Under a plain name in a folder of its own, the file can lead GDAL to nothing else.
             with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
                 if kind == "shapefile":
-                    shapes, fields, _ = _read(_copy_shapefile(path, Path(folder), notices), None, path, notices)
+                    shapes, fields, _ = _read(copy_shapefile(path, Path(folder), notices), None, path, notices)
                     crs = sidecar_crs(path, notices)
                     fields = fields if beside(path, ".cpg") else _recoded(fields, notices)
                 else:
@@ -59,26 +59,10 @@ def _read(copy: Path, layer: str | None, path: Path, notices: list[str]) -> tupl
     import shapely
 
     raw = library("pyogrio.raw", "Reading a shapefile or a GeoPackage")
-    with gdal_messages(f"'{path.name}' is damaged", notices):
+    with gdal_reading(path, notices):
         meta, _, shapes, values = raw.read(copy, layer=layer, datetime_as_string=True)
         shapes = shapely.from_wkb(shapes, on_invalid="fix")
         return shapes, list(zip(meta["fields"], values, strict=True)), declared_crs(meta["crs"] or "", notices)
-
-
-def _copy_shapefile(path: Path, folder: Path, notices: list[str]) -> Path:
-    if path.suffix.lower() == ".shx":
-        raise refusal(f"'{path.name}' is only the index of a shapefile.", "Choose the .shp file.")
-    parts = {".shp": path} | {suffix: found for suffix in (".shx", ".dbf", ".cpg") if (found := beside(path, suffix))}
-    if ".shx" not in parts:
-        remedy = "Keep the .shp, .shx, .dbf and .prj files together in one folder."
-        raise refusal(f"The shapefile lacks its index, '{path.stem}.shx'.", remedy)
-    if ".dbf" not in parts:
-        notices.append(f"There is no '{path.stem}.dbf' beside the shapefile, so its shapes have no names or values.")
-    for suffix, part in parts.items():
-        if suffix != ".cpg" and _declared_size(part, suffix) > part.stat().st_size:
-            raise refusal(f"'{part.name}' is cut short: its header announces more than the file holds.")
-        shutil.copyfile(part, folder / f"layer{suffix}")
-    return folder / "layer.shp"
 
 
 def _recoded(fields: Fields, notices: list[str]) -> Fields:
@@ -101,15 +85,6 @@ def _recoded(fields: Fields, notices: list[str]) -> Fields:
         )
         for name, values in fields
     ]
-
-
-def _declared_size(part: Path, suffix: str) -> int:
-    with part.open("rb") as file:
-        head = file.read(28).ljust(28, b"\xff")
-    if suffix != ".dbf":
-        return 2 * int.from_bytes(head[24:], "big")
-    rows, start, width = struct.unpack_from("<IHH", head, 4)
-    return int(start + rows * width)
 
 
 def _choose_layer(path: Path, wanted: str, notices: list[str]) -> str:

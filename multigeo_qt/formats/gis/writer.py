@@ -1,5 +1,6 @@
 """Writing shapes with their attributes as a shapefile, a GeoPackage or GeoJSON."""
 
+import io
 import re
 import shutil
 import tempfile
@@ -11,17 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.errors import listed, suggest
-from ..files import file_access
 from ..refusals import refusal
 from ..table import Column
 from .crs import WGS84, crs_label, normalized_crs, project
-from .extra import gdal_messages, library
+from .extra import gdal_writing, library
+from .shapefile import is_whole
 
-_DRIVERS = {
-    "shapefile": ("ESRI Shapefile", ".shp"),
-    "geopackage": ("GPKG", ".gpkg"),
-    "geojson": ("GeoJSON", ".geojson"),
-}
+_DRIVERS = {"shapefile": "ESRI Shapefile", "geopackage": "GPKG", "geojson": "GeoJSON"}
 _SHAPEFILE_COLUMNS, _SHAPEFILE_NAME = 255, 10
 
 
@@ -49,25 +46,34 @@ def write_layer(
         crs = WGS84
     elif format == "geojson" and crs != WGS84:
         notices.append(f"The file is in {crs_label(crs)}. A GIS reads that, but web maps expect GeoJSON in degrees.")
-    driver, suffix = _DRIVERS[format]
     names = _field_names([column.name for column in columns], format, notices)
     values = _field_values(columns, format, notices)
-    # GDAL reads meanings into file names, and adds to a GeoPackage that exists. A scratch folder avoids both.
-    with file_access(path, "written"), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        with gdal_messages(f"'{path.name}' cannot be written", notices):
+
+    def write(target: Path | io.BytesIO, layer: str | None) -> None:
+        with gdal_writing(notices):
             raw.write(
-                Path(folder) / f"layer{suffix}",
+                target,
                 shapely.to_wkb(shapes),
                 values,
                 names,
-                layer=None if format == "shapefile" else re.sub(r"^(?=gpkg|sqlite_)|\W", "_", path.stem, flags=re.I),
-                driver=driver,
+                layer=layer,
+                driver=_DRIVERS[format],
                 geometry_type=kind,
                 crs=crs or None,
                 encoding="UTF-8",
             )
+
+    if format != "shapefile":
+        write(memory := io.BytesIO(), re.sub(r"^(?=gpkg|sqlite_)|\W", "_", path.stem, flags=re.I))
+        path.write_bytes(memory.getbuffer())
+        return notices
+    # Several files cannot be written to memory, and GDAL reads meanings into file names: hence the scratch folder.
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        write(scratch := Path(folder, "layer.shp"), None)
+        if not is_whole(scratch, len(shapes)):
+            raise OSError("there was no room for it on the disk that holds temporary files")
         for part in Path(folder).iterdir():
-            shutil.copyfile(part, path if part.suffix == suffix else path.with_suffix(part.suffix))
+            shutil.copyfile(part, path if part == scratch else path.with_suffix(part.suffix))
     return notices
 
 

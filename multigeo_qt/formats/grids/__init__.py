@@ -10,7 +10,7 @@ from ...core.arrays import Floats
 from ...core.errors import MultigeoError, counted, listed, suggest
 from ...core.grid import Grid
 from ...core.polygons import MAX_COORDINATE
-from ..files import file_access, file_kind
+from ..files import file_kind, read_access
 from ..gis.crs import prj_text, sidecar_crs
 from ..refusals import refusal
 from . import esri, geotiff, gslib, surfer_7, surfer_binary, surfer_text
@@ -39,7 +39,7 @@ def read_grid(
     first, spacing = _axes(origin, "origin", -MAX_COORDINATE), _axes(step, "step", 0)
     size = _axes(count, "count", 0)
     kind = file_kind(path)
-    with file_access(path, "read"):
+    with read_access(path):
         if kind in _PLAIN:
             found = _PLAIN[kind][0](path)
         elif kind == "geotiff":
@@ -102,13 +102,12 @@ def write_grid(grid: Grid, columns: Mapping[str, Floats], path: Path, format: st
     if format != "gslib" and (len(columns) > 1 or len(grid) > len(grid.plan)):
         raise refusal("This format holds one variable on one level.", "Choose one of each, or export as GSLIB.")
     name, values = next(iter(columns.items()))
-    with file_access(path, "written"):
-        if format == "gslib":
-            notices = gslib.write(grid, columns, path)
-        elif format == "geotiff":
-            notices = geotiff.write(grid.plan, name, values, path, crs)
-        else:
-            notices = _PLAIN[format][1](grid.plan, values, path)
+    if format == "gslib":
+        notices = gslib.write(grid, columns, path)
+    elif format == "geotiff":
+        notices = geotiff.write(grid.plan, name, values, path, crs)
+    else:
+        notices = _PLAIN[format][1](grid.plan, values, path)
     if infinite := [name for name in columns if any(np.isinf(block).any() for block in blocks(columns[name]))]:
         notices.append(f"Infinite values were written as blanks in: {listed(infinite)}.")
     return notices

@@ -13,7 +13,7 @@ import numpy as np
 from ...core.arrays import Floats
 from ...core.grid import MAX_NODES, Grid
 from ..gis.crs import declared_crs, normalized_crs
-from ..gis.extra import gdal_messages, library
+from ..gis.extra import gdal_reading, gdal_writing, library
 from ..refusals import refusal
 from ..tables.names import distinct_names
 from .reading import GridFile, blanked, blocks, checked_count, checked_grid, cut_short
@@ -32,24 +32,21 @@ def _lost_tags(notices: list[str]) -> Iterator[None]:
         notices.append("Part of the file's header is damaged and was passed over. Check the grid's place and blanks.")
 
 
-@contextmanager
-def _opened(path: Path, mode: str, notices: list[str], **profile: object) -> Iterator[Any]:
-    """One driver and one local file: GDAL is kept from the masks, overviews and metadata that may lie beside it."""
-    rasterio = library("rasterio", "GeoTIFF")
-    failure = f"'{path.name}' " + ("is damaged" if mode == "r" else "cannot be written")
-    with (
-        gdal_messages(failure, notices),
-        _lost_tags(notices),
-        rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR", GDAL_PAM_ENABLED="NO", GDAL_CACHEMAX=64_000_000),
-        rasterio.open(os.fspath(path.resolve()), mode, driver="GTiff", **profile) as image,
-    ):
-        yield image
+def _settings(rasterio: Any) -> Any:
+    """Keeps GDAL from the masks, overviews and metadata that may lie beside the file."""
+    return rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR", GDAL_PAM_ENABLED="NO", GDAL_CACHEMAX=64_000_000)
 
 
 def read(path: Path, placed: bool) -> GridFile:
     """`placed` says that the user gives the origin and the step, so that the image need not."""
     notices: list[str] = []
-    with _opened(path, "r", notices, GEOREF_SOURCES="INTERNAL") as image:
+    rasterio = library("rasterio", "GeoTIFF")
+    with (
+        gdal_reading(path, notices),
+        _lost_tags(notices),
+        _settings(rasterio),
+        rasterio.open(os.fspath(path.resolve()), driver="GTiff", GEOREF_SOURCES="INTERNAL") as image,
+    ):
         count = checked_count((image.width, image.height))
         _check_bands(image, path.stat().st_size)
         dx, skew_x, left, skew_y, dy, top = image.transform[:6]
@@ -98,11 +95,16 @@ def write(grid: Grid, name: str, values: Floats, path: Path, crs: str) -> list[s
     profile = {"width": width, "height": height, "count": 1, "dtype": "float64", "nodata": np.nan}
     corner = rasterio.Affine(dx, 0, grid.origin[0] - dx / 2, 0, -dy, grid.last[1] + dy / 2)
     system = normalized_crs(crs) or None
-    path.write_bytes(b"")  # proves that this is a plain local path, and leaves GDAL no old image to look into
-    with _opened(path, "w", notices, **profile, transform=corner, crs=system, compress="deflate", zlevel=1) as image:
-        image.set_band_description(1, name)
-        row = 0
-        for block in blocks(grid.layer(values)[::-1]):
-            image.write(blanked(block, np.nan), 1, window=((row, row + len(block)), (0, width)))
-            row += len(block)
+    with rasterio.MemoryFile() as memory:
+        with (
+            gdal_writing(notices),
+            _settings(rasterio),
+            memory.open(driver="GTiff", **profile, transform=corner, crs=system, compress="deflate", zlevel=1) as image,
+        ):
+            image.set_band_description(1, name)
+            row = 0
+            for block in blocks(grid.layer(values)[::-1]):
+                image.write(blanked(block, np.nan), 1, window=((row, row + len(block)), (0, width)))
+                row += len(block)
+        path.write_bytes(memory.getbuffer())
     return notices

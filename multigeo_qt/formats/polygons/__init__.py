@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.errors import MultigeoError, listed, suggest
 from ...core.polygons import Polygon
-from ..files import companion_files, file_access, file_kind
+from ..files import companion_files, file_kind, read_access
 from ..gis.crs import crs_label, normalized_crs, project
 from ..gis.layers import LAYER_FORMATS
 from ..refusals import refusal
@@ -30,7 +30,7 @@ def read_polygons(path: Path, crs: str = "") -> PolygonFile:
     if kind and kind not in LAYER_FORMATS:
         raise refusal(f"'{path.name}' is a grid, not a file of polygons.", "Import it as a grid.")
     try:
-        with file_access(path, "read"):
+        with read_access(path):
             found = read_polygon_layer(path) if kind else read_bln(path)
     except MultigeoError as error:
         raise refusal(error.cause, error.remedy) from error
@@ -64,7 +64,6 @@ def write_polygons(polygons: Sequence[Polygon], keep: Keep, path: Path, format: 
         raise refusal(f"Polygons cannot be written as '{format}'.", suggest(format, POLYGON_FORMATS))
     if not any(one.area for one in polygons):
         raise refusal("There is no polygon with an area to write.", "Draw or import one first.")
-    with file_access(path, "written"):
-        if format == "bln":
-            return write_bln(polygons, keep, path)
-        return write_polygon_layer(polygons, keep, path, format, crs)
+    if format == "bln":
+        return write_bln(polygons, keep, path)
+    return write_polygon_layer(polygons, keep, path, format, crs)

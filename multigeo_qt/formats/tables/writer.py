@@ -1,9 +1,7 @@
 """Writing a table as CSV, Geo-EAS or an Excel workbook."""
 
-import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from pathlib import Path
 
 import msgspec
@@ -14,8 +12,8 @@ from ...core.errors import MultigeoError, listed, suggest
 from ...core.tiles import pulse
 from ..table import Column, Table
 from .notation import guard_formula
+from .xlsx_writer import write_xlsx
 
-EXCEL_ROWS, EXCEL_COLUMNS, EXCEL_CHARACTERS = 1_048_576, 16_384, 32_767
 _BLOCK_ROWS = 20_000
 _GUARDED = "Text that starts like a formula has an apostrophe in front, so that a spreadsheet keeps it as text."
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
@@ -23,19 +21,18 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 def write_table(table: Table, path: Path, format: str) -> list[str]:
     """Writes "csv", "geoeas" or "xlsx". Returns what the user should know about the file."""
-    writers = {"geoeas": _write_geoeas, "xlsx": _write_xlsx}
+    writers = {"geoeas": _write_geoeas, "xlsx": write_xlsx}
     if format == "csv":
         return write_csv([table], path)
     if format not in writers:
         raise MultigeoError(f"A table cannot be written as '{format}'.", suggest(format, ["csv", *writers]), "file")
-    with _writing(path):
-        return writers[format](table, path) + _infinities(table)
+    return writers[format](table, path) + _infinities(table)
 
 
 def write_csv(parts: Iterable[Table], path: Path) -> list[str]:
     """Tables with the same columns, one under the other."""
     notices = []
-    with _writing(path), path.open("w", encoding="utf-8", newline="") as file:
+    with path.open("w", encoding="utf-8", newline="") as file:
         for n, table in enumerate(parts):
             file.write((",".join(map(_csv_text, table.names)) + "\n") * (n == 0))
             # With one column, a missing value would otherwise be a blank line.
@@ -44,15 +41,6 @@ def write_csv(parts: Iterable[Table], path: Path) -> list[str]:
             notices += [_GUARDED] * any(guard_formula(text) != text for text in (*texts, *table.names))
             notices += _infinities(table)
     return list(dict.fromkeys(notices))
-
-
-@contextmanager
-def _writing(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        remedy = "Close the file in other programs, or choose another folder."
-        raise MultigeoError(f"'{path}' cannot be written: {error.strerror}.", remedy, "file") from error
 
 
 def _infinities(table: Table) -> list[str]:
@@ -99,38 +87,3 @@ def _numbered(column: Column, notices: list[str]) -> Column:
     key = listed([f"{number} = {text}" for text, number in numbers.items()], 30)
     notices.append(f"Geo-EAS holds only numbers, so the text of '{column.name}' was numbered in sorted order: {key}.")
     return Column(column.name, np.array([numbers.get(text, np.nan) for text in column.values], dtype=float))
-
-
-def _write_xlsx(table: Table, path: Path) -> list[str]:
-    import xlsxwriter
-
-    texts = [text for column in table.columns if not column.is_numeric for text in column.values] + table.names
-    for count, most, things in (
-        (table.row_count, EXCEL_ROWS - 1, "rows below the names"),
-        (len(table.columns), EXCEL_COLUMNS, "columns"),
-        (max(map(len, texts), default=0), EXCEL_CHARACTERS, "characters in a cell"),
-    ):
-        if count > most:
-            cause = f"An Excel sheet holds at most {most:,} {things}, and this table has {count:,}."
-            raise MultigeoError(cause, "Export it as CSV.", "file")
-    with path.open("wb") as file, xlsxwriter.Workbook(file, {"constant_memory": True, "use_zip64": True}) as book:
-        sheet = book.add_worksheet("Data")
-        sheet.freeze_panes(1, 0)
-        bold = book.add_format({"bold": True})
-        for position, name in enumerate(table.names):
-            sheet.write_string(0, position, name, bold)
-        for row, values in enumerate(zip(*(column.values for column in table.columns), strict=True), 1):
-            for position, value in enumerate(values):
-                if isinstance(value, str):
-                    if value:
-                        sheet.write_string(row, position, value)  # never taken for a formula
-                elif math.isfinite(value):
-                    sheet.write_number(row, position, _Exact(value))
-    return []
-
-
-class _Exact(float):
-    """XlsxWriter formats numbers to 16 digits, and some need 17 to read back the same."""
-
-    def __format__(self, _: str) -> str:
-        return repr(float(self)).upper().removesuffix(".0")

@@ -16,6 +16,7 @@ from ...formats.tables import write_csv, write_table
 from ..archive import pack
 from ..context import Context, Outcome
 from ..exports import export_path
+from ..files import writing
 from ..objects import Dataset, JobObject, MapObject, StoredModel, StoredPolygons, StoredSubset
 from ..objects.dataset import column_reference
 from ..objects.model import definition_of
@@ -154,7 +155,7 @@ def _grid_files(step: steps.Export, item: MapObject, kind: str, path: Path, cont
 def _vector_files(item: JobObject, kind: str, path: Path, context: Context) -> Files:
     """A shapefile is several files, so the writer works in a scratch folder and whatever it makes is exported."""
     dataset = context.state.dataset
-    with tempfile.TemporaryDirectory() as scratch:
+    with writing(path, "file"), tempfile.TemporaryDirectory() as scratch:
         draft = Path(scratch, path.stem + path.suffix.lower())
         if isinstance(item, StoredPolygons):
             context.notices += write_polygons(item.polygons, item.keep, draft, kind, dataset.crs)

@@ -58,5 +58,5 @@ def test_refusals(path):
     with pytest.raises(MultigeoError, match="1,048,575 rows"):
         write_table(Table((Column("x", np.zeros(1_048_576)),)), path, "xlsx")
     assert not path.exists()
-    with pytest.raises(MultigeoError, match="cannot be written"):
+    with pytest.raises(FileNotFoundError):
         write_table(LABELLED, path / "absent" / "table", "xlsx")
