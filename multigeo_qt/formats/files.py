@@ -26,22 +26,21 @@ _TEXT_KINDS = {
 
 @contextmanager
 def read_access(path: Path) -> Iterator[None]:
+    """Makes sure that there is a file, and turns the system's refusal to read it into a message."""
     try:
+        if not path.is_file():
+            cause = f"'{path}' is a folder." if path.is_dir() else f"There is no file '{path}'."
+            raise refusal(cause, "Choose a file.")
         yield
     except OSError as error:
-        remedy = "Close it in other programs, and check that you are allowed to use its folder."
+        remedy = "Close it in other programs, and check that you are allowed to read it."
         raise refusal(f"'{path}' cannot be read: {error.strerror or error}.", remedy) from error
 
 
 def file_kind(path: Path) -> str:
     """The format that the first bytes announce, or "" for none."""
-    with read_access(path):
-        if not path.is_file():
-            raise refusal(
-                f"'{path}' is a folder." if path.is_dir() else f"There is no file '{path}'.", "Choose a file."
-            )
-        with path.open("rb") as file:
-            start = file.read(2000)
+    with read_access(path), path.open("rb") as file:
+        start = file.read(2000)
     if not start:
         raise refusal(f"'{path.name}' is empty.")
     letters = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")  # the same in UTF-8, UTF-16 and UTF-32

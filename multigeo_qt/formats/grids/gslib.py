@@ -12,7 +12,7 @@ from ...core.errors import MultigeoError, counted, listed
 from ...core.grid import Grid
 from ..refusals import MAX_COLUMNS, check_size, refusal
 from ..tables import Reading, propose_codes, read_table
-from ..tables.codes import always_missing
+from ..tables.codes import always_missing, code_to_write
 from ..tables.columns import describe_strays
 from ..tables.notation import is_number, is_word, to_number
 from .reading import GridFile, blocks, checked_count, checked_grid, size_text, value_range
@@ -117,7 +117,7 @@ def _columns(reading: Reading, propose: bool, notices: list[str]) -> dict[str, F
 def write(grid: Grid, columns: Mapping[str, Floats], path: Path) -> list[str]:
     notices = []
     count, origin, step = (*grid.count, 1)[:3], (*grid.origin, 0.0)[:3], (*grid.step, 1.0)[:3]
-    blank = "-999" if all(value_range(values)[0] > -333 for values in columns.values()) else "1e31"
+    blank = code_to_write(min(value_range(values)[0] for values in columns.values()))
     labels = [_label(name) for name in columns]
     if changed := [label for label, name in zip(labels, columns, strict=True) if label != name]:
         notices.append(f"Names that could be taken for values were written as: {listed(changed)}.")

@@ -5,11 +5,10 @@ from .coordinates import guess_coordinates
 from .names import find_column
 from .reader import read_table
 from .reading import Layout, Reading
-from .samples import BELOW_LIMIT, Samples, prepare_samples
+from .samples import Samples, prepare_samples
 from .writer import write_csv, write_table
 
 __all__ = [
-    "BELOW_LIMIT",
     "Layout",
     "Reading",
     "Samples",

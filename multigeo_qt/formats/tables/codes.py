@@ -20,6 +20,11 @@ def always_missing(values: Values) -> NDArray[np.bool_]:
     return np.asarray((np.abs(values) >= 1e20) | (values == _SGEMS_CODE))
 
 
+def code_to_write(least: float) -> str:
+    """-999 is the code that GSLIB users expect, as long as the least real value does not come near it."""
+    return "-999" if least > -333 else "1e31"
+
+
 def count_codes(values: Values, codes: Collection[float]) -> dict[float, int]:
     found, counts = np.unique(values[np.isin(values, list(codes))], return_counts=True)
     return dict(zip(found.tolist(), counts.tolist(), strict=True))

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ...core.errors import MultigeoError, listed
 from ..decoding import decode
+from ..files import read_access
 from ..refusals import MAX_BYTES, MAX_LINES, check_size
 from ..table import Column, Table
 from .cells import END, Cells
@@ -78,15 +79,9 @@ def _checked(layout: Layout) -> Layout:
 
 
 def _content(path: Path) -> bytes:
-    try:
-        if not path.is_file():
-            cause = f"'{path}' is a folder." if path.is_dir() else f"There is no file '{path}'."
-            raise MultigeoError(cause, "Choose the file that holds the table.", "file")
+    with read_access(path):
         check_size(path.stat().st_size, MAX_BYTES, "bytes")
         data = path.read_bytes()
-    except OSError as error:
-        remedy = "Close it in other programs, and check that you are allowed to read it."
-        raise MultigeoError(f"'{path}' cannot be read: {error.strerror}.", remedy, "file") from error
     if not data or data.isspace():
         raise MultigeoError(f"'{path.name}' is empty.", "Choose a file with a table in it.", "file")
     start = data[:1000].removeprefix(b"\xef\xbb\xbf")

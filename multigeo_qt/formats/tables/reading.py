@@ -1,4 +1,4 @@
-"""What the reader is told, and what it gives back."""
+"""What the reader is told and what it gives back."""
 
 from dataclasses import dataclass, field
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ...core.errors import MultigeoError, listed, suggest
 from ...core.tiles import pulse
 from ..table import Column, Table
+from .codes import code_to_write
 from .notation import guard_formula
 from .xlsx_writer import write_xlsx
 
@@ -71,8 +72,7 @@ def _write_geoeas(table: Table, path: Path) -> list[str]:
     notices: list[str] = []
     columns = [column if column.is_numeric else _numbered(column, notices) for column in table.columns]
     finite = [column.values[np.isfinite(column.values)] for column in columns]
-    # -999 is the code that GSLIB users expect, as long as no real value comes near it.
-    code = "-999" if all(values.min(initial=0) > -333 for values in finite) else "1e31"
+    code = code_to_write(min((values.min(initial=0) for values in finite), default=0))
     if any(len(values) < table.row_count for values in finite):
         notices.append(f"Missing values were written as {code}.")
     head = [" ".join(table.title.split()) or "Multigeo Qt table", str(len(columns))]
