@@ -11,6 +11,11 @@ from typing import Any
 from ...core.errors import MultigeoError
 from ..refusals import refusal
 
+_INSTALL = (
+    "In a checkout, run: python3 packaging/start.py --gis. If you installed with pip, install again with [gis] "
+    'after the wheel\'s file name, or from "multigeo-qt[gis] @ git+URL".'
+)
+
 
 def available() -> bool:
     """Whether the GIS extra is installed."""
@@ -22,7 +27,7 @@ def library(name: str, purpose: str, key: str = "file") -> Any:
         return importlib.import_module(name)
     except ImportError as error:
         cause = f"{purpose} needs the GIS extra, which is not installed."
-        raise MultigeoError(cause, "Install it with: python3 packaging/start.py --gis", key) from error
+        raise MultigeoError(cause, _INSTALL, key) from error
 
 
 @contextmanager

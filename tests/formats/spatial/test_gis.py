@@ -55,7 +55,7 @@ def test_without_the_extra(monkeypatch, saved):
     assert gis.crs_label("EPSG:2056") == "EPSG:2056"
     assert (gis.crs_unit("32733"), gis.normalized_crs(prj_text("32733"))) == ("m", "EPSG:32733")
     assert gis.project(np.array([9.0]), np.array([0.0]), "4326", "32632")[0] == 500_000
-    with pytest.raises(MultigeoError, match=r"start\.py --gis"):
+    with pytest.raises(MultigeoError, match=r"checkout.*start\.py --gis.*pip.*\[gis\].*wheel"):
         read_grid(saved(b"II*\0"))
 
 
