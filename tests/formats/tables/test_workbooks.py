@@ -6,7 +6,7 @@ import pytest
 import xlsxwriter
 
 from multigeo_qt.core.errors import MultigeoError
-from multigeo_qt.formats.tables import sheets
+from multigeo_qt.formats.tables import sheet_xml, sheets
 
 ROWS = [["x", "y", "Cd"], [1, 2, 1.234], [3, 4, None]]
 VALUES = {"x": [1, 3], "y": [2, 4], "Cd": [1.234, None]}
@@ -34,6 +34,9 @@ def zipped(members):
 
 def ods(rows, row_attributes="", cell_attributes=""):
     def cell(value):
+        if str(value).startswith("#"):  # as LibreOffice saves an error
+            kind = 'office:value-type="string" office:string-value="" calcext:value-type="error"'
+            return f'<table:table-cell table:formula="of:=1/0" {kind}><text:p>{value}</text:p></table:table-cell>'
         if isinstance(value, str):
             return f'<table:table-cell office:value-type="string"><text:p>{value}</text:p></table:table-cell>'
         content = "" if value is None else f'office:value-type="float" office:value="{value}"'
@@ -77,6 +80,27 @@ def test_opendocument(read, contents):
     assert contents(read(ods(ROWS)).table) == VALUES
 
 
+def test_error_cells_of_the_sheet_that_is_read_are_reported(read, contents):
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file) as book:
+        clean, soil = book.add_worksheet("Clean"), book.add_worksheet("Soil & rock")
+        for number, row in enumerate(ROWS):
+            clean.write_row(number, 0, row)
+            soil.write_row(number + 2, 0, row)
+        for cell, error in ("A4", "#N/A"), ("C4", "#DIV/0!"), ("C5", "#DIV/0!"):
+            soil.write_formula(cell, "=IF(1<2,1/0)", None, error)
+    assert not any("error" in notice for notice in read(file.getvalue()).notices)
+    reading = read(file.getvalue(), sheet="Soil & rock")
+    assert contents(reading.table) == {"x": [None, 3], "y": [2, 4], "Cd": [None, None]}
+    assert "empty: '#N/A' on line 4, '#DIV/0!' on line 4 (2 times in all)" in reading.notices[0]
+
+
+def test_error_cells_of_opendocument_are_reported(read, contents):
+    reading = read(ods([*ROWS[:2], [3, 4, "#DIV/0!"]]))
+    assert contents(reading.table) == VALUES
+    assert "'#DIV/0!' on line 3" in reading.notices[0]
+
+
 REFUSED = {
     "empty": lambda: xlsx(Soil=[]),
     "damaged": lambda: xlsx(Soil=ROWS)[:900],
@@ -96,6 +120,6 @@ def test_refusal_names_its_cause(read, words):
 
 
 def test_archive_that_unpacks_too_large_is_refused(read, monkeypatch):
-    monkeypatch.setattr(sheets, "MAX_BYTES", 1000)
+    monkeypatch.setattr(sheet_xml, "MAX_BYTES", 1000)
     with pytest.raises(MultigeoError, match="unpacked"):
         read(zipped({"content.xml": " " * 5000}))
