@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ...core.errors import counted, listed
 from ...core.tiles import pulse
 from ..refusals import quoted
+from .angles import column_unit, to_angle
 from .cells import END, TYPED, Blocks, split
 from .decimals import OTHER_MARK
 from .names import is_label
@@ -46,6 +47,7 @@ class ColumnReader:
     notices: list[str] = field(default_factory=list)
     missing: Counter[str] = field(default_factory=Counter)
     strays: dict[str, list[int]] = field(default_factory=dict)
+    unit: str = ""  # set when the values were converted, so that the file's own no longer holds
     _limits: list[tuple[int, float, bool]] = field(default_factory=list)
     _limit_example: str = ""
     _grouped: dict[int, str] = field(default_factory=dict)
@@ -54,7 +56,7 @@ class ColumnReader:
         if is_label(self.name) and any(map(_SERIAL.search, blocks)):
             return self._text(blocks)
         first = set(split(blocks[0]))
-        if len(first) > 50 and all(map(is_word, first - {""})):
+        if len(first) > 50 and all(map(is_word, first - {""})) and not any(map(to_angle, first)):
             return self._text(blocks)
         values = np.empty(len(self.lines))
         start = 0
@@ -65,18 +67,39 @@ class ColumnReader:
             values[start : start + count] = self._in_parts(block, start) if quick is None else quick
             start += count
         self._check_grouping(values)
-        if not self.strays:
-            return values
+        conversion = self._convert_angles(values)
+        if self.strays and not self._strays_are_slips(values):
+            return self._text(blocks)
+        self.notices += conversion
+        return values
+
+    def _strays_are_slips(self, values: NDArray[np.float64]) -> bool:
+        """Whether the column is one of numbers in spite of its words."""
         numbers = int(np.count_nonzero(~np.isnan(values))) + len(self._limits)
         words = sum(map(len, self.strays.values()))
         examples = describe_strays(self.strays)
         few = words <= numbers / 5 or (words <= numbers and len(self.strays) <= 3) or (len(self.strays) == 1 < numbers)
         if few and not is_label(self.name):
             self.notices.append(f"Column '{self.name}' holds numbers, except for {examples}.")
-            return values
+            return True
         if numbers:
             self.notices.append(f"Column '{self.name}' is read as text: beside its numbers it holds {examples}.")
-        return self._text(blocks)
+        return False
+
+    def _convert_angles(self, values: NDArray[np.float64]) -> list[str]:
+        """Turns the strays into values if most are degrees and minutes, and gives the notice of that."""
+        angles = {cell: angle for cell in self.strays if (angle := to_angle(cell))}
+        if is_label(self.name) or len(angles) < len(self.strays) / 2 or not (unit := column_unit(angles.values())):
+            return []
+        self.unit = unit
+        example = next(cell for cell, angle in angles.items() if angle.has_minutes)
+        line = self.strays[example][0]
+        for cell, angle in angles.items():
+            values[self.lines.searchsorted(self.strays.pop(cell))] = angle.degrees
+        return [
+            f"In column '{self.name}', degrees and minutes were read as decimal degrees: "
+            f"{example} on line {line:,} is {angles[example].degrees:.9g}."
+        ]
 
     @property
     def limits(self) -> Limits | None:
@@ -163,7 +186,7 @@ class ColumnReader:
         )
 
     def _text(self, blocks: Blocks) -> NDArray[np.object_]:
-        self.strays, self._limits, self.missing = {}, [], Counter()
+        self.strays, self._limits, self.missing, self.unit = {}, [], Counter(), ""
         cells = [cell for block in blocks for cell in split(block)]
         example = next((cell.strip() for cell in cells if cell), "")
         if _WITH_UNIT.fullmatch(example):

@@ -1,10 +1,12 @@
 """Guessing which columns place the samples."""
 
 import re
+from itertools import product
 
 import numpy as np
 
 from ..table import Column, Table
+from . import angles
 from .names import is_label
 
 _QUALIFIER = r"(?:loc(?:ation)?|co?ord(?:inates?|s)?|pos(?:ition)?|utm|gps|point|grid|local|mid|wgs(?:84)?|rd|decimal)"
@@ -48,12 +50,19 @@ def is_x_name(name: str) -> bool:
 
 
 def named_axes(table: Table) -> tuple[str, str]:
-    """The columns whose names say that they are x and y; "" where none does."""
-    for east, north in _PAIRS:
-        x, y = _named(table, east), _named(table, north)
+    """The columns whose names, or else whose hemispheres, say that they are x and y; "" where none does."""
+    # Projected coordinates under any name come before degrees and minutes.
+    plain = Table(tuple(column for column in table.columns if column.unit not in angles.UNITS))
+    for among, (east, north) in product((plain, table), _PAIRS):
+        x, y = _named(among, east), _named(among, north)
         if x and y and x != y:
-            return x, y
-    return _named(table, _PAIRS[0][0]), ""
+            # Surveyors call the latitude X.
+            return (y, x) if (table[x].unit, table[y].unit) == (angles.NORTH, angles.EAST) else (x, y)
+    by_unit = {column.unit: column.name for column in reversed(table.columns)}
+    x = _named(plain, _PAIRS[0][0])
+    if not x and angles.EAST in by_unit and angles.NORTH in by_unit:
+        return by_unit[angles.EAST], by_unit[angles.NORTH]
+    return x, ""
 
 
 def guess_z(table: Table, plane: tuple[str, ...]) -> str:

@@ -109,7 +109,7 @@ def _convert(
         for name, mark in zip(names, marks, strict=True)
     ]
     columns = tuple(
-        Column(reader.name, reader.read(blocks), units.get(index, ""))
+        Column(reader.name, reader.read(blocks), reader.unit or units.get(index, ""))
         for reader, blocks, index in zip(readers, cells.columns, kept, strict=True)
     )
     words = [f"'{word}' in '{reader.name}' ({count:,})" for reader in readers for word, count in reader.missing.items()]
