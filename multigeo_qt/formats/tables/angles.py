@@ -4,8 +4,6 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from .notation import plain_text
-
 EAST, NORTH, UNDIRECTED = UNITS = "decimal °E", "decimal °N", "decimal °"
 _PART = r"[0-9]{1,3}(?:[.,][0-9]+)?"
 # The last mark may give way to the hemisphere, but not just be absent: 12°5 is French for 12.5 degrees.
@@ -24,8 +22,8 @@ class Angle(NamedTuple):
 
 
 def to_angle(cell: str) -> Angle | None:
-    """South and west are negative."""
-    found = _ANGLE.fullmatch(plain_text(cell))
+    """South and west are negative. An apostrophe in front is a spreadsheet's guard against formulas."""
+    found = _ANGLE.fullmatch(cell.strip().removeprefix("'"))
     if not found or (found["before"] and found["after"]):
         return None
     side = (found["before"] or found["after"]).upper()

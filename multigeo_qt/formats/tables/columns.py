@@ -56,7 +56,7 @@ class ColumnReader:
         if is_label(self.name) and any(map(_SERIAL.search, blocks)):
             return self._text(blocks)
         first = set(split(blocks[0]))
-        if len(first) > 50 and all(map(is_word, first - {""})) and not any(map(to_angle, first)):
+        if len(first) > 50 and all(map(is_word, first - {""})):
             return self._text(blocks)
         values = np.empty(len(self.lines))
         start = 0

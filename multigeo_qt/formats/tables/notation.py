@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from .angles import to_angle
+
 _MISSING = (
     "na|n/a|n.a.|n.a|#n/a|#na|<na>|nan|-nan|null|none|nil|miss|missing|nodata|no data|no_data|nd|n.d.|n.d|n/d|ns|n.s."
     "|-|--|---|–|—|−|.|..|...|?|*|\\n|k.a.|#nv|#n/d|#n/b|#н/д|н/д|нет данных|#div/0!|#value!|#num!|#ref!|#name?|#null!"
@@ -51,9 +53,11 @@ def to_limit(cell: str, decimal: str) -> tuple[float, bool] | None:
 
 
 def is_number(cell: str) -> bool:
-    """Whether the cell is a number or a limit, with either decimal mark."""
+    """Whether the cell is a number or a limit, with either decimal mark, or degrees and minutes."""
     cell = cell.strip()
-    return any(to_number(cell, mark) is not None or to_limit(cell, mark) for mark in ".,")
+    if any(to_number(cell, mark) is not None or to_limit(cell, mark) for mark in ".,"):
+        return True
+    return (angle := to_angle(cell)) is not None and angle.has_minutes
 
 
 def is_word(cell: str) -> bool:

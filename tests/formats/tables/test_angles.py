@@ -38,6 +38,11 @@ def test_a_long_column_with_decimals_and_gaps(read, contents):
     assert found == pytest.approx([n / 60 for n in range(400)] + [7, 7.5, None])
 
 
+def test_a_row_of_angles_is_not_taken_for_the_names(read):
+    rows = "".join(f"6°{n}'E,46°{n}'N,{v}\n" for n, v in enumerate(["about 1", 2, 3, 4]))
+    assert read("lon,lat,v\n" + rows).table.names == ["lon", "lat", "v"]
+
+
 def test_a_slip_is_refused_with_its_line(read):
     with pytest.raises(MultigeoError, match="46°70'N' on line 4"):
         prepare_samples(read("lon,lat,v\n6°1'E,46°10'N,1\n6°2'E,46°20'N,2\n6°3'E,46°70'N,3\n"))
