@@ -4,9 +4,9 @@ import html
 import io
 import re
 import zipfile
-from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import NamedTuple
 from xml.etree import ElementTree
 
 from ...core.errors import MultigeoError
@@ -22,7 +22,8 @@ _XLSX_ERROR = re.compile(
 )
 _ROW_NUMBER = re.compile(rb"""\br=["']([0-9]{1,12})""")
 _ODS_NAME = re.compile(rb"""\btable:name=(["'])(.*?)\1""")
-_ODS_ERROR = re.compile(rb"""value-type=["']error["'][^<>]*>\s*(?:<text:p>([^<>]*))?""")
+_ODS_ERROR = re.compile(rb"""value-type=["']error["']""")
+_ODS_TEXT = re.compile(rb">\s*<text:p>([^<>]+)")
 
 
 def inspect_archive(data: bytes) -> str:
@@ -78,17 +79,20 @@ def _check_xlsx_span(content: bytes) -> None:
     check_size(rows * width, MAX_SHEET_CELLS, SPAN)
 
 
-def error_cells(data: bytes, sheet: str) -> dict[str, list[int]]:
-    """Each error, such as #DIV/0!, with the rows of its cells. calamine reads them as empty."""
-    rows = defaultdict(list)
+class ErrorCell(NamedTuple):
+    """Counted from 1. The column is given for .ods only, where a 0 may be stored as the error's value."""
+
+    text: str
+    row: int
+    column: int | None = None
+
+
+def error_cells(data: bytes, sheet: str) -> list[ErrorCell]:
+    """The cells that show an error such as #DIV/0!, which calamine does not tell from the others."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if "xl/workbook.xml" in archive.namelist():
-            found = _xlsx_errors(_xlsx_sheet(archive, sheet))
-        else:
-            found = _ods_errors(archive.read("content.xml"), sheet)
-    for row, error in found:
-        rows[error.decode(errors="replace")].append(row)
-    return dict(rows)
+            return list(_xlsx_errors(_xlsx_sheet(archive, sheet)))
+        return list(_ods_errors(archive.read("content.xml"), sheet))
 
 
 def _xlsx_sheet(archive: zipfile.ZipFile, name: str) -> bytes:
@@ -102,31 +106,35 @@ def _xlsx_sheet(archive: zipfile.ZipFile, name: str) -> bytes:
     return b""
 
 
-def _xlsx_errors(content: bytes) -> Iterator[tuple[int, bytes]]:
+def _xlsx_errors(content: bytes) -> Iterator[ErrorCell]:
     if b't="e"' not in content and b"t='e'" not in content:  # spares most sheets the slow search
         return
     row = 0
     for found in _XLSX_ERROR.finditer(content):
         row_attributes, error = found.groups()
         if error:
-            yield row, error
+            yield ErrorCell(error.decode(errors="replace"), row)
         else:
             row = int(number[1]) if (number := _ROW_NUMBER.search(row_attributes)) else row + 1
 
 
-def _ods_errors(content: bytes, sheet: str) -> Iterator[tuple[int, bytes]]:
+def _ods_errors(content: bytes, sheet: str) -> Iterator[ErrorCell]:
     if not _ODS_ERROR.search(content):
         return
-    wanted, rows = False, range(1, 1)
+    wanted, rows, columns = False, range(1, 1), range(1, 1)
     for tag in _ODS_TAG.finditer(content):
         kind, attributes = tag.groups()
         if not kind:
             name = _ODS_NAME.search(attributes)
             wanted, rows = name is not None and html.unescape(name[2].decode(errors="replace")) == sheet, range(1, 1)
         elif kind == b"-row":
-            rows = range(rows.stop, rows.stop + _repeats(attributes))
-        elif wanted and b"error" in attributes and (error := _ODS_ERROR.search(content, tag.start(), tag.end() + 100)):
-            yield from ((row, error[1] or b"error") for row in rows for _ in range(_repeats(attributes)))
+            rows, columns = range(rows.stop, rows.stop + _repeats(attributes)), range(1, 1)
+        elif wanted:
+            columns = range(columns.stop, columns.stop + _repeats(attributes))
+            if _ODS_ERROR.search(attributes):
+                shown = _ODS_TEXT.match(content, tag.end())
+                text = shown[1].decode(errors="replace") if shown else "error"
+                yield from (ErrorCell(text, row, column) for row in rows for column in columns)
 
 
 def _repeats(attributes: bytes) -> int:

@@ -5,6 +5,7 @@ import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 from ...core.errors import MultigeoError, listed, suggest
 from ..refusals import MAX_COLUMNS, check_size
@@ -13,7 +14,7 @@ from .columns import describe_strays
 from .names import folded
 from .notation import guard_formula
 from .reading import Row
-from .sheet_xml import MAX_SHEET_CELLS, SPAN, error_cells, inspect_archive
+from .sheet_xml import MAX_SHEET_CELLS, SPAN, ErrorCell, error_cells, inspect_archive
 
 ZIP_MARK, OLE_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -58,15 +59,24 @@ def read_sheet(data: bytes, wanted: str | None, notices: list[str]) -> Sheet:
                 raise MultigeoError(f"The sheet '{wanted}' is empty.", "Choose another sheet.", "sheet")
             raise MultigeoError("Every sheet of the workbook is empty.", "Choose a file with a table in it.", "file")
         values = chosen.to_python()
-        errors = error_cells(data, chosen.name) if data.startswith(ZIP_MARK) else {}
+        errors = error_cells(data, chosen.name) if data.startswith(ZIP_MARK) else []
     if wanted is None and len(names) > 1:
         others = listed([f"'{name}'" for name in names if name != chosen.name])
         notices.append(f"The sheet '{chosen.name}' was read. The workbook also has {others}.")
-    if errors:
-        notices.append(f"Cells that show an error were read as empty: {describe_strays(errors)}.")
-    first = chosen.start[0] + 1 if chosen.start else 1
+    first, left = (place + 1 for place in chosen.start or (0, 0))
+    _clear_errors(errors, values, first, left, notices)
     rows = ((line, [_text(cell) for cell in row]) for line, row in enumerate(values, first))
     return Sheet(kind, names, chosen.name, rows)
+
+
+def _clear_errors(errors: list[ErrorCell], values: list[list[Any]], top: int, left: int, notices: list[str]) -> None:
+    lines: dict[str, list[int]] = {}
+    for text, row, column in errors:
+        lines.setdefault(text, []).append(row)
+        if column is not None and 0 <= row - top < len(values) and 0 <= column - left < len(values[0]):
+            values[row - top][column - left] = ""
+    if lines:
+        notices.append(f"Cells that show an error were read as empty: {describe_strays(lines)}.")
 
 
 def _text(cell: object) -> str:

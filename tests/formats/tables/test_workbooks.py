@@ -34,8 +34,9 @@ def zipped(members):
 
 def ods(rows, row_attributes="", cell_attributes=""):
     def cell(value):
-        if str(value).startswith("#"):  # as LibreOffice saves an error
-            kind = 'office:value-type="string" office:string-value="" calcext:value-type="error"'
+        if str(value).startswith("#"):  # an error is stored as empty text, or as 0
+            stored = '"float" office:value="0"' if value == "#NUM!" else '"string" office:string-value=""'
+            kind = f'office:value-type={stored} calcext:value-type="error"'
             return f'<table:table-cell table:formula="of:=1/0" {kind}><text:p>{value}</text:p></table:table-cell>'
         if isinstance(value, str):
             return f'<table:table-cell office:value-type="string"><text:p>{value}</text:p></table:table-cell>'
@@ -95,10 +96,11 @@ def test_error_cells_of_the_sheet_that_is_read_are_reported(read, contents):
     assert "empty: '#N/A' on line 4, '#DIV/0!' on line 4 (2 times in all)" in reading.notices[0]
 
 
-def test_error_cells_of_opendocument_are_reported(read, contents):
-    reading = read(ods([*ROWS[:2], [3, 4, "#DIV/0!"]]))
+@pytest.mark.parametrize("error", ["#DIV/0!", "#NUM!"])
+def test_error_cells_of_opendocument_are_empty_and_reported(read, contents, error):
+    reading = read(ods([[None], *([None, *row] for row in (*ROWS[:2], [3, 4, error]))]))
     assert contents(reading.table) == VALUES
-    assert "'#DIV/0!' on line 3" in reading.notices[0]
+    assert f"'{error}' on line 4" in reading.notices[0]
 
 
 REFUSED = {
