@@ -55,16 +55,21 @@ def flush(path: Path) -> None:
 
 
 @contextmanager
-def writing(what: Path, key: str | None = None) -> Iterator[None]:
+def writing(what: Path | str, key: str | None = None) -> Iterator[None]:
     """Turns the system's refusal into a message for the user."""
     try:
         yield
     except OSError as error:
         raise MultigeoError(
-            f"{what} cannot be written: {error.strerror or error}.",
+            f"{what} cannot be written: {_reason(error)}.",
             "Check that the disk has room, that you may write there, and that no other program has the file open.",
             key,
         ) from error
+
+
+def _reason(error: OSError) -> str:
+    # numpy only counts the numbers that it could not write.
+    return error.strerror or ("the disk took only a part" if "requested and" in str(error) else str(error))
 
 
 @contextmanager

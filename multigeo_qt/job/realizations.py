@@ -18,6 +18,7 @@ from .files import writing
 
 FILE = "realizations.npy"
 MAX_BYTES = 100_000_000_000
+_WHAT = "The realizations"
 _NUMBER = np.dtype("<f8")
 
 
@@ -39,7 +40,7 @@ class RealizationFile:
                 "Ask for fewer realizations or variables, or use larger cells.",
                 "realizations",
             )
-        with writing(folder / FILE), (folder / FILE).open("wb") as file:
+        with writing(_WHAT), (folder / FILE).open("wb") as file:
             npy.write_array_header_1_0(file, {"descr": _NUMBER.str, "fortran_order": False, "shape": shape})
             return cls(folder / FILE, shape, file.tell())
 
@@ -71,7 +72,7 @@ class RealizationFile:
     def write(self, first: int, tile: slice, values: Floats) -> None:
         """All the variables of some realizations, from `first` on."""
         values, realizations = np.ascontiguousarray(values, _NUMBER), range(first, first + len(values))
-        with writing(self.path), self.path.open("r+b") as file:
+        with writing(_WHAT), self.path.open("r+b") as file:
             for position, row in self._rows(values, realizations, range(self.shape[1]), tile):
                 file.seek(position)
                 file.write(row.data)

@@ -157,7 +157,10 @@ class Walk:
     def _operate(self, holder):
         kinds = QLineEdit, QComboBox, QAbstractButton, QListWidget, QSpinBox, QTabBar
         controls = [
-            each for kind in kinds for each in holder.findChildren(kind) if each.isVisible() and each.isEnabled()
+            each
+            for kind in kinds
+            for each in holder.findChildren(kind)
+            if each.isVisible() and each.isEnabled() and not each.size().isEmpty()
         ]
         # Typed text must not send a job, or an export, out of the walk's own folder.
         controls = [each for each in controls if "JOBS" not in each.accessibleName()]

@@ -7,6 +7,7 @@ from ...core.errors import MultigeoError
 from ...figures import Document, Picture
 from ..context import Context, Outcome
 from ..exports import export_path
+from ..files import writing
 from .page import Page
 from .sections import write_sections
 
@@ -24,7 +25,8 @@ def report(step: steps.WriteReport, context: Context) -> Outcome:
         )
     files = [step.file] if suffix in KINDS else [step.file + kind for kind in KINDS]
     paths, page = [export_path(state.folder, file) for file in files], Page(step.title or state.folder.name, renderer)
-    write_sections(page, context)
+    with writing(paths[0], "file"):  # its figures pass through temporary files
+        write_sections(page, context)
     document = Document(page.title, page.html())
 
     def write(path: Path) -> None:
