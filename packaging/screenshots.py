@@ -57,7 +57,7 @@ def tutorial(guide: Guide) -> None:
     guide.run()
     guide.run("Histogram", variable="Cd")
     guide.run("Transform", variables=("Cd", "Ni", "Zn"), kind="normal_scores")
-    guide.run("Variograms and model", variables=("ns Cd", "ns Ni", "ns Zn"), _kind="likelihood")
+    guide.run("Variograms and model", _kind="likelihood")
     guide.take("tutorial-model")
     guide.run("Cross-validation", target="ns Cd", leave_out="sample")
     guide.take("tutorial-validation")

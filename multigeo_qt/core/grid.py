@@ -84,4 +84,9 @@ def propose_grid(points: Floats) -> Grid:
     span = high - low
     cell = round_number((span[:2].max() or 1.0) / (120 if len(span) == 2 else 50))
     vertical = (round_number((span[2] or 10.0) / 10),) if len(span) == 3 else ()
-    return covering_grid(low, high, (cell, cell if span[1] else 10 * cell, *vertical))
+    grid = covering_grid(low, high, (cell, cell if span[1] else 10 * cell, *vertical))
+    # Along an axis on which the samples do not spread, one row passes through them.
+    flat = (span == 0) & span.any()
+    return Grid(
+        tuple(np.where(flat, low, grid.origin).tolist()), grid.step, tuple(np.where(flat, 1, grid.count).tolist())
+    )

@@ -83,7 +83,10 @@ class JobFolder:
         if not self.state.is_out_of_date(name) and (box := self.state.damaged_box(name)) is not None:
             self._rebuild(box, progress)
             return []
-        steps = [self.state.records[each].step for each in self.state.to_rerun(name)]
+        steps: list[Step] = []
+        for each in self.state.to_rerun(name):
+            if (step := self.state.records[each].step) not in steps:  # one step may have made several of them
+                steps.append(step)
         return [self.apply(step, progress, self.folder) for step in steps]
 
     def catch_up(self) -> bool:

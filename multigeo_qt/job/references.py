@@ -66,6 +66,20 @@ def with_column_renamed(step: StepTable, columns: Sequence[str], old: str, new: 
     return changed
 
 
+def with_result_columns_renamed(step: StepTable, renamed: Mapping[str, Mapping[str, str]]) -> dict[str, Any]:
+    """`renamed` holds the new names of some results' own columns, by result."""
+    changed = dict(step)
+    names = renamed.get(step.get("what") or step.get("grid", ""), {})
+    for key, own in (("column", names), ("beside_column", renamed.get(step.get("beside", ""), {}))):
+        if key in step:
+            changed[key] = own.get(step[key], step[key])
+    if "columns" in step:
+        changed["columns"] = [names.get(name, name) for name in step["columns"]]
+    if isinstance(step.get("above"), Mapping):
+        changed["above"] = {names.get(name, name): limit for name, limit in step["above"].items()}
+    return changed
+
+
 def _named(step: StepTable, keys: set[str]) -> set[str]:
     found: set[str] = set()
 

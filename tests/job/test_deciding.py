@@ -125,7 +125,9 @@ def test_sites_for_a_threshold_go_where_the_map_is_in_doubt(tmp_path):
     )
     grid = {"grid": {"origin": [0, 0], "step": [4, 4], "count": [26, 26]}}
     keys = {"goal": "threshold", "threshold": np.exp(7), "back_transform": True, "sites": 4, "on": grid}
-    job.apply(steps.ProposeSites(name="d", model="m", target="ln V", **keys))
+    with pytest.raises(MultigeoError, match=r"outside the values of ln V.*back_transform"):
+        job.apply(steps.ProposeSites(name="d", model="m", target="ln V", **keys | {"back_transform": False}))
+    job.apply(steps.ProposeSites(name="d", model="m", target="ln V", costs={"V": 2}, **keys))
     assert job.table("d")["x"].tolist() == pytest.approx([70] * 4, abs=4)
 
 
@@ -144,7 +146,10 @@ def test_stations_are_listed_with_their_rows_and_everything_is_reported(modelled
     modelled.apply(steps.Export(what="d", file="sites.geojson"))
     assert not modelled.apply(steps.WriteReport(file="r.html")).notices
     text = (modelled.folder / "r.html").read_text("utf-8")
-    assert all(words in text for words in ("random waves", "Order relations", "pattern search", "was closed"))
+    assert all(
+        words in text
+        for words in ("random waves", "Order relations", "pattern search", "ordinary cokriging from all", "was closed")
+    )
 
 
 @pytest.mark.parametrize(
@@ -156,6 +161,7 @@ def test_stations_are_listed_with_their_rows_and_everything_is_reported(modelled
         (PROBABILITIES | {"weighted_by": "Zn"}, "Only disjunctive"),
         (PROPOSE | {"goal": "threshold"}, "Give both"),
         (PROPOSE | {"costs": {"Pb": 1}}, "not in use"),
+        (PROPOSE | {"on": "samples", "target": "Zn", "secondary": []}, "would gain anything"),
         (PROPOSE | {"site_cost": 0}, "cost nothing"),
         (PROPOSE | {"budget": 0.5}, "cheapest sample costs 1"),
         (PROPOSE | {"on": {"grid": {"origin": [0, 0], "step": [1, 1], "count": [2000, 2000]}}}, "larger cells"),

@@ -199,3 +199,46 @@ def test_mistakes_are_explained(jura, step, message):
     jura.apply(SIMULATE | {"realizations": 2})
     with pytest.raises(MultigeoError, match=message):
         jura.apply(step)
+
+
+def test_results_follow_renamed_variables_even_when_two_names_are_swapped(simulated):
+    simulated.apply(steps.AreaAbove(name="area", what="s", above={"Zn": 80}))
+    simulated.apply(steps.Map(name="map", what="s", column="Zn mean"))
+    before = {name: simulated.table(name).to_numpy() for name in ("s", "area", "map")}
+    for old, new in (("Zn", "t"), ("Ni", "Zn"), ("t", "Ni")):
+        simulated.apply(steps.RenameVariable(variable=old, to=new))
+    assert list(simulated.table("s"))[3:] == ["Cd", "Zn", "Ni"]
+    assert len(list(simulated.folder.glob("ESTIMATES/*/realizations.npy"))) == 1
+    next(simulated.folder.glob("ESTIMATES/*/realizations.npy")).unlink()
+    for name in ("s", "area", "s", "area"):  # first rebuilt, then made anew
+        simulated.rerun(name)
+        assert all(simulated.table(name).to_numpy() == pytest.approx(table) for name, table in before.items())
+
+
+def test_a_sample_equal_to_a_threshold_never_exceeds_it(modelled):
+    values = modelled.table("data")["Ni"]
+    modelled.apply(SIMULATE | {"on": "samples", "realizations": 8})
+    modelled.apply(steps.ExceedanceMap(name="risk", what="s", above={"Ni": values.mode()[0]}))
+    assert modelled.table("risk")["probability"].equals(1.0 * (values > values.mode()[0]))
+
+
+def test_a_subset_of_normal_scores_keeps_its_own_mean_and_a_wild_mean_is_remarked(jura):
+    jura.apply(steps.Transform(variables=["Zn"], kind="normal_scores"))
+    jura.apply(steps.DefineModel(name="m", variables=["ns Zn"], structures=[{"type": "nugget", "sills": [[0.01]]}]))
+    jura.apply(steps.Subset(name="high", formula="Zn > 80"))
+    jura.apply(SIMULATE | {"subset": "high"})
+    assert cube(jura, "ns Zn").mean() == pytest.approx(jura.table("high")["ns Zn"].mean(), abs=0.01)
+    assert "mean 76 lies outside" in jura.apply(SIMULATE | {"means": {"ns Zn": 76}}).notices[0]
+
+
+def test_a_transect_has_a_length_and_its_sites_stay_on_it(tmp_path):
+    job = job_from_text(tmp_path, "x,y,V\n" + "".join(f"{10 * n},5,{n % 4}\n" for n in range(13)))
+    job.apply(
+        steps.DefineModel(name="m", variables=["V"], structures=[{"type": "cubic", "ranges": [25], "sills": [[1]]}])
+    )
+    job.apply(steps.Simulate(name="s", model="m", realizations=2))
+    job.apply(steps.AreaAbove(name="a", what="s", above={"V": 1}))
+    assert job.statistics("a")["Whole length"] == 121
+    job.apply(steps.ProposeSites(name="d", model="m", target="V", sites=2))
+    assert job.table("d")["y"].tolist() == [5, 5]
+    assert "outside the area" in job.apply(steps.MoveSite(what="d", site=1, at=(3, 9))).notices[0]

@@ -112,3 +112,11 @@ def test_every_figure_draws_awkward_data(tmp_path, qapp, kind, rows):
     for file in ("f.png", "f.svg", "f.csv"):
         job.apply(steps.Export(what="f", file=file, dpi=60))
         assert (job.folder / file).stat().st_size > 10
+
+
+def test_a_step_that_made_several_sources_is_run_again_once(jura):
+    jura.apply(steps.Transform(variables=["Cd", "Ni"], kind="log"))
+    jura.apply(steps.Variograms(name="v", variables=["ln Cd", "ln Ni"]))
+    jura.apply(steps.SetValue(variable="Cd", row=1, value=2))
+    jura.rerun("v")
+    assert [type(step) for step in jura.history[4:]] == [steps.Transform, steps.Variograms]

@@ -174,3 +174,14 @@ def test_a_factor_is_one_click_from_its_map_and_its_column(on_jura):
     on_jura.show("PCA of structure 2")
     on_jura.click(on_jura.page.map_button)
     assert on_jura.state.get(on_jura.page.name, EstimateResult).grid is not None
+
+
+def test_a_drag_keeps_the_sills_of_a_likelihood_fit_unless_asked_and_then_says_so(on_jura):
+    on_jura.show("Cd Ni Zn model")
+    on_jura.click(on_jura.page.fit_buttons["likelihood"])
+    sills, at = on_jura.canvas.drawing.model.sills, on_jura.canvas.handles()[Handle("range", 2, (0, 0))]
+    on_jura.drag(at, at + QPointF(6, 0))
+    assert np.array_equal(on_jura.canvas.drawing.model.sills, sills)
+    on_jura.click(on_jura.page.refit)
+    on_jura.drag(at + QPointF(6, 0), at)
+    assert "now those of least squares" in on_jura.window.banner.text

@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QWheelEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QMessageBox
+from PySide6.QtWidgets import QApplication, QLabel, QMessageBox
 
 from multigeo_qt.bundled import RESOURCES
 from multigeo_qt.core.kriging.all_data import AllDataSolver
@@ -242,3 +242,11 @@ def test_a_form_waits_for_its_file_without_complaint_and_takes_a_dropped_one(on_
     on_jura.settle()
     on_jura.run()
     assert on_jura.state.dataset.data["Cd"].known.sum() == 359
+
+
+def test_a_long_form_gives_its_wrapped_text_room(on_jura):
+    on_jura.menu("ESTIMATE", "Kriging and cokriging")
+    on_jura.type("thresholds", "high and low")
+    wrapped = [each for each in on_jura.form.findChildren(QLabel) if each.isVisible() and each.wordWrap()]
+    assert "cannot be used" in on_jura.problem
+    assert all(each.height() >= each.heightForWidth(each.width()) for each in wrapped)

@@ -19,6 +19,7 @@ from .errors import KNOWN, ErrorCovariances, Values, whitening
 from .goals import Goal
 
 JUDGED_AT, CANDIDATES, SWEEPS = 2500, 400, 2
+LEAST_GAIN = 1e-10  # of the sill, or in probability; less is rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +105,8 @@ class _Planner:
         if not len(options):
             return False
         judge = _Judge(self._errors, self._goal, self.sites)
-        worth = judge.gains(self._candidates, options) / self._costs.of(options)
+        gains = judge.gains(self._candidates, options)
+        worth = np.where(gains > LEAST_GAIN, gains, 0) / self._costs.of(options)
         point, option = np.unravel_index(worth.argmax(), worth.shape)
         if not worth[point, option] > 0:
             return False

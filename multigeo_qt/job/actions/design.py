@@ -72,15 +72,14 @@ def propose_sites(step: steps.ProposeSites, context: Context) -> Outcome:
     if (step.goal == "threshold") != (step.threshold is not None):
         raise MultigeoError("A threshold goes with the goal 'threshold'.", "Give both, or neither.", "threshold")
     network = _Network.of(step, context)
-    problem, costs, margins = network.problem, _costs(step, network.problem, context), np.zeros(0)
+    problem, costs, margins = network.problem, _costs(step, network, context), np.zeros(0)
     progress = part_of(context.progress, 0, 0.1)
     now = kriging.estimate(
         problem.model, problem.data.sites, kriging.Targets(network.points), problem.estimator, None, progress
     )
     if step.threshold is not None:
         cut = way_back(problem.columns[0], step.back_transform, context).way.cut(step.threshold)
-        if not math.isfinite(cut):
-            raise MultigeoError(f"{step.threshold:g} lies outside the data.", "Choose a value within.", "threshold")
+        _check_threshold(step, cut, network, context)
         margins = now.estimate[0] - cut
     goal, progress = _goal(step, network, now.variance[0], margins), part_of(context.progress, 0.1, 0.9)
     sites, measured = design.propose(
@@ -115,6 +114,10 @@ def move_site(step: steps.MoveSite, context: Context) -> Outcome:
     assert isinstance(made_by, steps.ProposeSites)
     network, sites = _Network.of(made_by, Context(state, context.progress)), earlier.sites.copy()
     sites[step.site - 1, : len(step.at)] = step.at
+    point = sites[step.site - 1]
+    beyond = (point < network.points.min(axis=0)) | (point > network.points.max(axis=0))
+    if beyond.any() or not network.targets.keeps(point[None])[0]:
+        context.notices.append(f"Site {step.site} now lies outside the area.")
     before = earlier.columns["variance before"][network.kept]
     result = _judged(
         made_by, network, before, earlier.margins, sites, earlier.measured, earlier.costs, context.progress
@@ -140,9 +143,11 @@ def rank_stations(step: steps.RankStations, context: Context) -> Outcome:
     return Outcome(title, {step.name: result})
 
 
-def _costs(step: steps.ProposeSites, problem: Problem, context: Context) -> design.Costs:
-    names = problem.model.variables
-    given = by_variable(step.costs, "costs", context) or dict.fromkeys(names, 0.0)
+def _costs(step: steps.ProposeSites, network: _Network, context: Context) -> design.Costs:
+    names = network.problem.model.variables
+    modelled = dict(zip(network.names, names, strict=True))
+    given = {modelled.get(name, name): cost for name, cost in by_variable(step.costs, "costs", context).items()}
+    given = given or dict.fromkeys(names, 0.0)
     if strays := [name for name in given if name not in names]:
         raise MultigeoError(f"{strays[0]} has a cost, but is not in use.", suggest(strays[0], names), "costs")
     cheapest = step.site_cost + min(given.values())
@@ -151,6 +156,18 @@ def _costs(step: steps.ProposeSites, problem: Problem, context: Context) -> desi
     if step.budget is not None and step.budget < cheapest:
         raise MultigeoError(f"The cheapest sample costs {cheapest:g}.", "Raise the budget.", "budget")
     return design.Costs(step.site_cost, np.array([given.get(name, np.nan) for name in names]), step.budget or math.inf)
+
+
+def _check_threshold(step: steps.ProposeSites, cut: float, network: _Network, context: Context) -> None:
+    name, values = network.problem.model.variables[0], network.problem.data.values[:, 0]
+    if np.nanmin(values) <= cut <= np.nanmax(values):
+        return
+    is_score = name != network.names[0] and not step.back_transform
+    cause = f"The threshold {step.threshold:g} lies outside the values of {name if is_score else network.names[0]}."
+    if is_score or not math.isfinite(cut):
+        remedy = "For the measured units, ask for 'back_transform'." if is_score else "Choose one within."
+        raise MultigeoError(cause, remedy, "threshold")
+    context.notices.append(cause)
 
 
 def _goal(step: steps.ProposeSites, network: _Network, before: Floats, margins: Floats) -> design.Goal:

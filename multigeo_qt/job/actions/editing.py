@@ -14,9 +14,9 @@ from ...formats.reshape import widen
 from ...formats.table import Column
 from ..context import Context, Outcome
 from ..names import unused_name
-from ..objects import Dataset, DerivedVariable, JobObject, StoredModel, StoredVariograms
+from ..objects import Dataset, DerivedVariable, JobObject, Simulation, StoredModel, StoredVariograms
 from ..objects.dataset import column_reference
-from ..references import with_column_renamed
+from ..references import with_column_renamed, with_result_columns_renamed
 from ..state import DATA
 from .objects import renamed_record
 
@@ -59,10 +59,16 @@ def rename_variable(step: steps.RenameVariable, context: Context) -> Outcome:
             if new in item.variables:
                 raise MultigeoError(f"'{name}' has a variable '{new}' already.", "Choose another name.", "to")
             made[name] = item.with_variables(tuple(new if each == old else each for each in item.variables))
-    records = []
+    simulations = {name: state.get(name, Simulation) for name in state.names(Simulation)}
+    simulations = {
+        name: each for name, each in simulations.items() if old in (*each.about.variables, *each.about.modelled)
+    }
+    made |= {name: each.with_variable_renamed(old, new) for name, each in simulations.items()}
+    in_simulations, records = {name: each.new_names(old, new) for name, each in simulations.items()}, []
     for name, record in state.records.items():
         inputs = {column_reference(new) if k == column_reference(old) else k: v for k, v in record.inputs.items()}
         made_by = with_column_renamed(record.made_by, dataset.data.names, old, new)
+        made_by = with_result_columns_renamed(made_by, in_simulations)
         if is_derived and old in made_by.get("names", ()):
             made_by["names"] = [new if each == old else each for each in made_by["names"]]
         rewritten = msgspec.structs.replace(record, inputs=inputs, made_by=made_by)

@@ -27,6 +27,7 @@ def adjust_model(step: steps.AdjustModel, context: Context) -> Outcome:
     model.shapes[k].check_dimensions(context.state.dataset.dimensions)
     stored = replace(stored, model=model)
     if step.sill is None:
+        stored = _by_least_squares(stored, context) if step.refit else stored
         changes = ", ".join(
             f"{key} {value if key == 'type' else f'{value:.4g}'}" for key, value in _changes(step).items()
         )
@@ -79,7 +80,10 @@ def add_structure(step: steps.AddStructure, context: Context) -> Outcome:
     if not shape.is_nugget:
         shape = shape.with_range(step.range or float(f"{_widest_gap(stored) / shape.practical_range:.3g}"))
     return _keep(
-        f"Add a structure: {shape.description}", _fitted(_with_structure(stored, shape, 0.05)), step.model, context
+        f"Add a structure: {shape.description}",
+        _fitted(_with_structure(stored, shape, 0.05), context),
+        step.model,
+        context,
     )
 
 
@@ -100,7 +104,7 @@ def remove_structure(step: steps.RemoveStructure, context: Context) -> Outcome:
     rest = replace(stored, model=Model(model.variables, tuple(model.shapes[n] for n in kept), sills))
     return _keep(
         f"Remove {model.structure_name(k)}",
-        _fitted(rest.with_fitting(locks=tuple(stored.locks[n] for n in kept))),
+        _fitted(rest.with_fitting(locks=tuple(stored.locks[n] for n in kept)), context),
         step.model,
         context,
     )
@@ -146,7 +150,7 @@ def weigh_class(step: steps.WeighClass, context: Context) -> Outcome:
     factors = (*(each for each in stored.fitting.factors if each[:4] != where), (*where, step.weight))
     of = f" of {' × '.join(dict.fromkeys(step.between))}" if step.between else ""
     summary = f"Class {step.lag_class}{of}: " + (f"weight × {step.weight:g}" if step.weight else "off")
-    return _keep(summary, _fitted(stored.with_fitting(factors=factors)), step.model, context)
+    return _keep(summary, _fitted(stored.with_fitting(factors=factors), context), step.model, context)
 
 
 def refit_model(step: steps.RefitModel, context: Context) -> Outcome:
@@ -157,7 +161,7 @@ def refit_model(step: steps.RefitModel, context: Context) -> Outcome:
         source = context.state.records[step.model].made_by.get("variograms")
         model = by_likelihood(stored.model, stored.fit_parts(), source, context)
         summary = f"Fit by restricted maximum likelihood: {model.description}"
-        return _keep(summary, replace(stored, model=model), step.model, context)
+        return _keep(summary, replace(stored.with_fitting(by_likelihood=True), model=model), step.model, context)
     fitter, parts, locks = model_fitter(stored, context), stored.fit_parts(), stored.locks
     if step.fit == "sills":
         model = refitted(stored)
@@ -170,7 +174,7 @@ def refit_model(step: steps.RefitModel, context: Context) -> Outcome:
         locks = (*nugget, *(locks[k] for k in kept), *[Locks()] * len(model.shapes))[: len(model.shapes)]
     return _keep(
         f"Fit the {step.fit}: {model.description}",
-        replace(stored.with_fitting(locks=locks), model=model),
+        _by_least_squares(replace(stored.with_fitting(locks=locks), model=model), context),
         step.model,
         context,
     )
@@ -190,8 +194,14 @@ def _with_structure(stored: StoredModel, shape: Shape, share: float) -> StoredMo
     return grown.with_fitting(locks=(*stored.locks, Locks()))
 
 
-def _fitted(stored: StoredModel) -> StoredModel:
-    return stored if stored.fitter is None else replace(stored, model=refitted(stored))
+def _fitted(stored: StoredModel, context: Context) -> StoredModel:
+    return stored if stored.fitter is None else _by_least_squares(replace(stored, model=refitted(stored)), context)
+
+
+def _by_least_squares(stored: StoredModel, context: Context) -> StoredModel:
+    if stored.fitting.by_likelihood:
+        context.notices.append("The sills are now those of least squares. Refine by likelihood again, or undo.")
+    return stored.with_fitting(by_likelihood=False)
 
 
 def _widest_gap(stored: StoredModel) -> float:

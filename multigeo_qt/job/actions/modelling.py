@@ -103,7 +103,7 @@ def fit_model(step: steps.FitModel, context: Context) -> Outcome:
     if step.intrinsic and step.own_ranges:
         raise MultigeoError("An intrinsic model has one shape for all pairs.", "Ask for one of the two.", "own_ranges")
     factors = tuple((-1, k, -1, -1, weight) for k, weight in enumerate(step.class_weights or ()))
-    fitting = Fitting(step.weights, step.power, factors, step.anisotropy, step.intrinsic)
+    fitting = Fitting(step.weights, step.power, factors, step.anisotropy, step.intrinsic, by_likelihood=step.likelihood)
     # The fitter comes from the stored form, so that the first fit and every later one weigh alike.
     draft = StoredModel(Model(found.variables, (Shape("nugget"),), np.diag(found.deviations**2)[None]), stored, fitting)
     fitter = model_fitter(draft, context)

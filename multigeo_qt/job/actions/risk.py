@@ -7,7 +7,7 @@ import numpy as np
 
 from ... import steps
 from ...core.arrays import Bools, Floats
-from ...core.errors import MultigeoError, listed
+from ...core.errors import MultigeoError, counted, listed
 from ...core.tiles import map_tiles
 from ...steps.simulation import WithLimits
 from ..charts.base import colour_scale
@@ -19,6 +19,7 @@ from ..objects.result_maps import Legend
 
 Result = TypeVar("Result")
 FEW_REALIZATIONS, FEW_TARGETS = 50, 10
+_EXTENTS = (("number of points", ""), ("length", ""), ("area", "²"), ("volume", "³"))
 
 
 def summarize_simulation(step: steps.SummarizeSimulation, context: Context) -> Outcome:
@@ -45,7 +46,7 @@ def summarize_simulation(step: steps.SummarizeSimulation, context: Context) -> O
     for limit, values in zip(limits.tolist(), found[len(levels) :], strict=True):
         columns[threshold_column(limit)] = values
         legends[threshold_column(limit)] = Legend.of_probability(f"Above {limit:g}")
-    title = f"{name}, over {simulation.count:,} realizations"
+    title = f"{name}, over {counted(simulation.count, 'realization')}"
     return Outcome(title, {step.name: ResultMaps(simulation.targets, columns, title, legends, simulation.samples, {})})
 
 
@@ -54,7 +55,7 @@ def exceedance_map(step: steps.ExceedanceMap, context: Context) -> Outcome:
     variables, exceeds, words = _limits(step, simulation)
     shares = _by_tile(simulation, variables, lambda values, _: exceeds(values).mean(axis=0) + 0 * values[0, 0], context)
     title, columns = f"Probability that {words}", {"probability": np.concatenate(list(shares))}
-    legends = {"probability": Legend.of_probability(f"From {simulation.count:,} realizations")}
+    legends = {"probability": Legend.of_probability(f"From {counted(simulation.count, 'realization')}")}
     return Outcome(title, {step.name: ResultMaps(simulation.targets, columns, title, legends, simulation.samples, {})})
 
 
@@ -77,9 +78,11 @@ def area_above(step: steps.AreaAbove, context: Context) -> Outcome:
         raise MultigeoError(f"No simulated target is in '{step.within}'.", "Check its kept side.", "within")
     word, label = "number of points", "Number of points"
     if grid is not None:
-        found, word = found * np.prod(grid.step), "area" if len(grid.step) == 2 else "volume"
-        unit = dataset.data[dataset.coordinates[0]].unit
-        label = word.capitalize() + f" ({unit}{'²' if word == 'area' else '³'})" * bool(unit)
+        # Across a transect, the cells have no true width.
+        counts_along = (np.array(grid.count) > 1) | (np.ptp(dataset.outline, axis=0) > 0)
+        word, power = _EXTENTS[int(counts_along.sum())]
+        found, unit = found * np.prod(grid.step, where=counts_along), dataset.data[dataset.coordinates[0]].unit
+        label = word.capitalize() + f" ({unit}{power})" * bool(unit and counts_along.any())
     title = f"{word.capitalize()} where {words}" + f", in {step.within}" * bool(within)
     whole = {f"Whole {word}": float(found[-1])}
     return Outcome(title, {step.name: Distribution(title, label, (word,), whole, found[None, :-1])})
@@ -122,7 +125,9 @@ def polygon_means(step: steps.PolygonMeans, context: Context) -> Outcome:
 def _simulation(name: str, context: Context) -> Simulation:
     simulation = context.get(name, Simulation, "what")
     if simulation.count < FEW_REALIZATIONS:
-        context.notices.append(f"From {simulation.count} realizations, these figures are rough. 100 or more are usual.")
+        context.notices.append(
+            f"From {counted(simulation.count, 'realization')}, these figures are rough. 100 or more are usual."
+        )
     return simulation
 
 

@@ -6,27 +6,28 @@ import msgspec
 import numpy as np
 
 from ... import steps
-from ...core.arrays import Floats
+from ...core.arrays import Floats, Ints
 from ...core.errors import MultigeoError, counted, listed, suggest
 from ...core.grid import Grid
 from ...core.kriging import Quantity, Targets
 from ...core.model import Model
 from ...core.simulation import Simulator, check_model
-from ...core.skew import NormalScores, Transformation
+from ...core.sites import Sites
+from ...core.skew import Transformation
 from ...core.statistics import summary
 from ...core.tiles import Progress, map_tiles, part_of
 from ...formats.table import Column
 from ..charts.base import colour_scale
 from ..context import Context, Outcome
 from ..estimating.area import as_estimate, point_targets, require_targets
-from ..estimating.problem import Problem, by_variable, problem_of
+from ..estimating.problem import Data, Problem, by_variable, problem_of
 from ..estimating.quantities import parts_in_words
-from ..estimating.transformed import can_be_undone, transformed, way_back
+from ..estimating.transformed import can_be_undone, way_back
 from ..names import unused_name
 from ..objects import Simulation, StoredModel
 from ..objects.model import definition_of
 from ..objects.result_maps import Legend
-from ..objects.simulation import Excerpt, Simulated
+from ..objects.simulation import Excerpt, Simulated, own_columns
 from ..realizations import RealizationFile
 
 EXCERPT_REALIZATIONS, EXCERPT_TARGETS, EXCERPT_SAMPLES = 30, 2000, 3000
@@ -39,12 +40,15 @@ class _Output(NamedTuple):
     quantity: Quantity
     variable: int | None  # of the model; None for a factor
 
+    def measured(self, rows: Ints) -> Floats:
+        return np.full(len(rows), np.nan) if self.variable is None else self.source.values[rows]
+
 
 def simulate(step: steps.Simulate, context: Context) -> Outcome:
     stored = context.get(step.model, StoredModel, "model")
     model = stored.model
     check_model(model)
-    means = _means_of_scores(model, context) | by_variable(step.means, "means", context)
+    means = _means_of_scores(model, step.subset, context) | by_variable(step.means, "means", context)
     estimate = as_estimate(step, target=model.variables[0], method="simple", means=means)
     problem, outputs = problem_of(estimate, context), _outputs(step, model, context)
     targets, sites = point_targets(estimate, problem, context), problem.data.sites
@@ -64,12 +68,14 @@ def simulate(step: steps.Simulate, context: Context) -> Outcome:
             simulator.condition_on_the_samples(problem.estimator.neighbourhood, part_of(context.progress, 0, 0.15))
         for realization, part, values in simulator.unconditional(part_of(context.progress, 0.15, 0.6)):
             file.write(realization, part, values[None])
-        moments, points, scores = _finish(simulator, targets, outputs, file, part_of(context.progress, 0.6, 1))
+        moments, points, scores = _finish(
+            simulator, targets, outputs, problem.data, file, part_of(context.progress, 0.6, 1)
+        )
     excerpt = _excerpt(step, problem, outputs, points, scores)
     if step.components is None and step.with_mean and not step.factor:
         _remark_on_skew(outputs, excerpt, context)
 
-    taken, variables, columns, legends = ["realization", *"xyz"[: points.shape[1]]], {}, dict[str, Floats](), {}
+    taken, variables, columns, legends = own_columns(points), {}, dict[str, Floats](), {}
     palette = "diverging" if step.factor or not step.with_mean else "viridis"
     for n, output in enumerate(outputs):
         taken.append(name := unused_name(output.source.name, taken.__contains__))
@@ -91,17 +97,23 @@ def simulate(step: steps.Simulate, context: Context) -> Outcome:
     title = f"{'Conditional' if step.conditional else 'Unconditional'} simulation of {listed(list(variables), 6)}"
     title += f" of {model.structure_name(step.factor.structure)}" if step.factor else parts_in_words(estimate, model)
     samples = problem.data.points if step.conditional else points[:0]
-    noun = "node" if isinstance(targets.places, Grid) else "point"
+    noun, kept = "node" if isinstance(targets.places, Grid) else "point", int(np.isfinite(moments[0, 0]).sum())
     return Outcome(
-        f"{title}: {counted(step.realizations, 'realization')} at {counted(len(targets.places), noun)}",
+        f"{title}: {counted(step.realizations, 'realization')} at {counted(kept, noun)}",
         {step.name: Simulation(targets.places, columns, title, legends, samples, {}, about, file, excerpt)},
     )
 
 
-def _means_of_scores(model: Model, context: Context) -> dict[str, float]:
-    """Zero, also where declustering weights have moved the plain mean of the scores."""
-    ways = {name: transformed(name, context.state) for name in model.variables}
-    return {name: 0.0 for name, found in ways.items() if found and isinstance(found.way, NormalScores)}
+def _means_of_scores(model: Model, subset: str | None, context: Context) -> dict[str, float]:
+    """Zero, also where declustering weights have moved the plain mean; but not for a part of the scored samples."""
+    state = context.state
+    return {
+        name: 0.0
+        for name in model.variables
+        if can_be_undone(name, state)
+        and state.records[name].made_by["kind"] == "normal_scores"
+        and subset in (None, state.records[name].made_by.get("subset"))
+    }
 
 
 def _outputs(step: steps.Simulate, model: Model, context: Context) -> list[_Output]:
@@ -138,12 +150,27 @@ def _transformed_back(scores: Floats, outputs: list[_Output]) -> Floats:
     return np.stack([each.way.outcome(scores[:, n]) for n, each in enumerate(outputs)], axis=1)
 
 
+def _put_exactly(values: Floats, measured: Sites, points: Floats) -> None:
+    """A sample comes back within rounding, which would decide whether it exceeds a threshold equal to it."""
+    placed = np.flatnonzero(np.isfinite(points).all(axis=1))
+    site = measured.lying_at(points[placed])
+    on_site, exact = placed[site >= 0], measured.values[site[site >= 0]].T
+    rounding = 1e-9 * np.fmax.reduce(np.abs(measured.values), initial=0)[:, None]
+    values[:, :, on_site] = np.where(np.abs(values[:, :, on_site] - exact) <= rounding, exact, values[:, :, on_site])
+
+
 def _finish(
-    simulator: Simulator, targets: Targets, outputs: list[_Output], file: RealizationFile, progress: Progress
+    simulator: Simulator,
+    targets: Targets,
+    outputs: list[_Output],
+    data: Data,
+    file: RealizationFile,
+    progress: Progress,
 ) -> tuple[Floats, Floats, Floats]:
     """Rewrites the file. Gives the means and deviations, and the points and scores of the excerpt."""
     count, rng = len(targets.places), np.random.default_rng(0)
     drawn = np.sort(rng.choice(count, min(count, 20 * EXCERPT_TARGETS), replace=False))  # a mask may take most
+    measured = Sites.gather(data.points, np.column_stack([each.measured(data.rows) for each in outputs]))
 
     def work(tile: slice) -> tuple[Floats, Floats, Floats, Floats]:
         scores = simulator.finished(tile, file.read(tile=tile))
@@ -151,6 +178,7 @@ def _finish(
             _transformed_back(scores, outputs),
             drawn[(drawn >= tile.start) & (drawn < tile.stop)] - tile.start,
         )
+        _put_exactly(values, measured, targets.places[tile])
         some = some[np.isfinite(scores[0, 0, some])]
         both = np.array([values.mean(axis=0), values.std(axis=0, ddof=len(values) > 1)])
         return values, both, targets.places[tile][some], scores[:EXCERPT_REALIZATIONS, :, some]
@@ -180,7 +208,7 @@ def _excerpt(step: steps.Simulate, problem: Problem, outputs: list[_Output], poi
     modelled = np.array([each.mean @ means + np.sqrt(each.variances.sum()) * normal for each in quantities])
     is_whole = step.components is None and step.with_mean and not step.factor
     some = np.random.default_rng(0).permutation(len(data.rows))[: EXCERPT_SAMPLES * is_whole]
-    data_values = np.column_stack([each.source.values[data.rows[some]] for each in outputs])
+    data_values = np.column_stack([each.measured(data.rows[some]) for each in outputs])
     values, modelled = _transformed_back(scores, outputs), _transformed_back(modelled[None], outputs)[0]
     return Excerpt(
         points, scores, values, modelled, sills, data.points[some], data.values[some][:, variables], data_values

@@ -30,7 +30,7 @@ def check_simulation(step: steps.CheckSimulation, state: "JobState") -> Chart:
     names = step.columns or tuple(simulation.about.variables)[:3]
     chosen = {name: simulation.variable_index(name, "columns") for name in names}
     if not np.ptp(simulation.excerpt.points, axis=0).any():
-        raise MultigeoError("All the targets are at one place.", "Simulate on a grid to check a simulation.", "what")
+        raise MultigeoError("Only one place was simulated.", "Simulate more targets, or widen the mask.", "what")
     panels, table = (_histograms if step.show == "histograms" else _variograms)(step, simulation, chosen, state)
     count = counted(len(simulation.excerpt.values), "realization")
     direction = (

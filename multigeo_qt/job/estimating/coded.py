@@ -9,7 +9,7 @@ import numpy as np
 from ... import steps
 from ...core import transforms
 from ...core.arrays import Floats
-from ...core.errors import MultigeoError, suggest
+from ...core.errors import MultigeoError, counted, suggest
 from ...core.fit_sills import DEFAULT_WEIGHTS, SillFitter
 from ...core.model import Model
 from ...core.pairs import LagClasses, propose_lags
@@ -159,7 +159,9 @@ class Coding:
                 )
             if (fewer := min(above, len(known) - above)) < FEW_ON_A_SIDE:
                 side = "above" if fewer == above else "at or below"
-                self._context.notices.append(f"Only {fewer} of the samples lie {side} {limit:g}: that map is rough.")
+                self._context.notices.append(
+                    f"With only {counted(fewer, 'sample')} {side} {limit:g}, that map is rough."
+                )
 
 
 def _with_a_nugget(shapes: Sequence[Shape]) -> tuple[Shape, ...]:

@@ -185,6 +185,10 @@ def _means(step: WithEstimator, names: list[str], data: Data, context: Context) 
         ],
         dtype=float,
     )
+    for name, mean, each in zip(names, means, data.sites.values.T, strict=True):
+        low, high = np.fmin.reduce(each), np.fmax.reduce(each)
+        if low < high and not low <= mean <= high:
+            context.notices.append(f"The mean {mean:g} lies outside the values of {name}, {low:.4g} to {high:.4g}.")
     if guessed := [f"{name} {mean:.5g}" for name, mean in zip(names, means, strict=True) if name not in given]:
         context.notices.append(f"These means were taken from the data: {listed(guessed)}.")
     return means

@@ -1,10 +1,11 @@
 """Proposed sites, with the maps before and after them."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import msgspec
 import numpy as np
+from numpy.typing import NDArray
 
 from ...core.arrays import Bools, Floats
 from ...core.errors import listed
@@ -65,7 +66,11 @@ class Design(ResultMaps):
             panel = Panel("", "Cost", self.about.goal, (Line(spent, self.totals, series=0), Points(spent, self.totals)))
             return PanelFigure(self.title, (panel,), self.facts)
         figure = super().figure(state, variant, level)
-        return replace(figure, panels=figure.panels[:2])
+        # The title's figures are for all the levels.
+        panels = (
+            replace(panel, title=panel.title + self.level_text(self.level_index(level))) for panel in figure.panels
+        )
+        return replace(figure, title=self.title, panels=tuple(panels)[:2])
 
     def layers(self, values: Floats, level: int, name: str = "") -> list[Layer]:
         layers = super().layers(values, level)
@@ -74,5 +79,11 @@ class Design(ResultMaps):
             sites, names = np.flatnonzero(pattern == n), np.array(self.about.variables)[measured].tolist()
             x, y = self.sites[sites, :2].T
             label = f"Measure {listed(names, 4)}"
-            layers.append(Points(x, y, style="site", label=label, series=n, texts=sites + 1.0, handles=sites))
+            layers.append(
+                Points(x, y, style="site", label=label, series=n, texts=self._numbers()[sites], handles=sites)
+            )
         return layers
+
+    def _numbers(self) -> NDArray[Any]:
+        heights = (f", z = {site[2]:.4g}" if len(site) == 3 else "" for site in self.sites)
+        return np.array([f"{n}{height}" for n, height in enumerate(heights, 1)], dtype=object)

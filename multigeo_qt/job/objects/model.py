@@ -48,6 +48,7 @@ class Fitting(msgspec.Struct, frozen=True, omit_defaults=True):
     anisotropy: bool | None = None
     intrinsic: bool = False
     locks: tuple[Locks, ...] = ()
+    by_likelihood: bool = False  # so that least squares does not take over unnoticed
 
 
 class _About(msgspec.Struct):

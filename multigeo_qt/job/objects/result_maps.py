@@ -1,6 +1,6 @@
 """Maps that carry their own titles and colours: probabilities, and what a simulation or a design gives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Self
 
 import msgspec
@@ -24,6 +24,11 @@ class Legend(msgspec.Struct, frozen=True):
     @classmethod
     def of_probability(cls, title: str) -> Self:
         return cls(title, ColourScale("Probability", 0, 1, "magma"))
+
+    def renamed(self, old: str, new: str) -> "Legend":
+        return Legend(
+            self.title.replace(old, new, 1), replace(self.colours, label=self.colours.label.replace(old, new, 1))
+        )
 
 
 class _About(msgspec.Struct):

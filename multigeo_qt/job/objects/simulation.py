@@ -8,11 +8,12 @@ import msgspec
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.errors import MultigeoError, choose_between, suggest
+from ...core.errors import MultigeoError, choose_between, counted, suggest
 from ...figures import PanelFigure
 from ...formats.table import Column, Table
 from ...steps import Structure
-from ..box import Box
+from ..box import Box, StoredFile
+from ..names import unused_name
 from ..realizations import FILE, RealizationFile
 from .base import JobObject
 from .maps import coordinate_columns
@@ -43,6 +44,7 @@ class Simulated(msgspec.Struct, frozen=True):
     structures: tuple[Structure, ...]
     lag: float | None = None
     lags: int | None = None
+    file: StoredFile | None = None  # where the realizations are, once they are stored
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,14 +62,36 @@ class Simulation(ResultMaps):
 
     def save(self, box: Box) -> None:
         super().save(box)
-        box.write_about(self.about, "simulation.toml")
+        box.write_about(msgspec.structs.replace(self.about, file=self.about.file or box.file(FILE)), "simulation.toml")
         box.write_arrays(self.excerpt, Excerpt._fields)
-        self.file.path.rename(box.root / box.file(FILE))
+        if self.about.file is None:
+            self.file.path.rename(box.root / box.file(FILE))
 
     @classmethod
     def load(cls, box: Box) -> Self:
-        about, file = box.read_about(Simulated, "simulation.toml"), RealizationFile.open(box.root / box.file(FILE))
+        about = box.read_about(Simulated, "simulation.toml")
+        file = RealizationFile.open(box.root / (about.file or box.file(FILE)))
         return cls(*cls.load_maps(box), about, file, Excerpt(*map(box.read_array, Excerpt._fields)))
+
+    def new_names(self, old: str, new: str) -> dict[str, str]:
+        """What the renaming of a column of the table means for the variables and maps here."""
+        if old not in self.about.variables:
+            return {}
+        new = unused_name(new, {*self.about.variables, *own_columns(self.excerpt.points)}.__contains__)
+        return {old + suffix: new + suffix for suffix in ("", " mean", " deviation")}
+
+    def with_variable_renamed(self, old: str, new: str) -> Self:
+        names = self.new_names(old, new)
+
+        def renamed(legends: dict[str, Legend]) -> dict[str, Legend]:
+            return {
+                names.get(key, key): each.renamed(old, new) if key in names else each for key, each in legends.items()
+            }
+
+        modelled = tuple(new if name == old else name for name in self.about.modelled)
+        about = msgspec.structs.replace(self.about, variables=renamed(self.about.variables), modelled=modelled)
+        columns = {names.get(key, key): values for key, values in self.columns.items()}
+        return replace(self, columns=columns, legends=renamed(self.legends), about=about)
 
     def variable_index(self, name: str | None, key: str) -> int:
         """The first for none."""
@@ -104,7 +128,7 @@ class Simulation(ResultMaps):
             name = next(iter(self.about.variables))
             first = replace(self.realization(1).figure(state, name, level).panels[0], title=f"{name}, realization 1")
             figure = replace(figure, panels=(first, figure.panels[0]))
-        return replace(figure, title=f"{figure.title}: {self.count:,} realization{'s' * (self.count > 1)}")
+        return replace(figure, title=f"{figure.title}: {counted(self.count, 'realization')}")
 
     def table(self, state: "JobState") -> Table:
         if self.count * len(self.targets) * (len(self.about.variables) + 3) > MOST_TABULATED:
@@ -124,6 +148,11 @@ class Simulation(ResultMaps):
         coordinates = coordinate_columns(np.tile(self.targets[:], (len(realizations), 1)))
         variables = (Column(name, values[:, n].ravel()) for n, name in enumerate(self.about.variables))
         return Table((Column("realization", numbers), *coordinates, *variables), self.title)
+
+
+def own_columns(points: Floats) -> list[str]:
+    """Those of its table that no variable may be named like."""
+    return ["realization", *"xyz"[: points.shape[1]]]
 
 
 def realization_of(item: JobObject, number: int | None) -> JobObject:

@@ -14,7 +14,8 @@ _CODINGS = {
 _GOALS = {"mean": "mean variance", "largest": "largest variance", "threshold": "risk of misjudging the threshold"}
 
 
-def method_of(step: steps.Step) -> str:
+def method_of(step: steps.Step, edited: bool, modelled: int) -> str:
+    """`modelled` is the number of the model's variables."""
     if isinstance(step, steps.Simulate):
         return (
             f"Each of the {step.realizations:,} realizations (seed {step.seed}) is a sum of {WAVES:,} random waves for "
@@ -31,8 +32,14 @@ def method_of(step: steps.Step) -> str:
     if isinstance(step, steps.ProposeSites):
         return (
             f"Sites were added one by one to lower the {_GOALS[step.goal]} most for their cost, and then moved by a "
-            f"pattern search. The variances are those of {step.method} kriging from all the data."
+            f"pattern search{'; some were then moved by the user' * edited}. "
+            f"The variances are those of {_estimator(step, modelled)}."
         )
     if isinstance(step, ForTarget):
-        return f"Each time, the station was closed whose loss raises the mean {step.method} kriging variance least."
+        return f"Each time, the station was closed that least raises the mean variance of {_estimator(step, modelled)}."
     return f"It was computed from every realization of '{getattr(step, 'what', '')}'."
+
+
+def _estimator(step: ForTarget, modelled: int) -> str:
+    has_secondaries = modelled > 1 if step.secondary is None else bool(step.secondary)
+    return f"{'universal' if step.drift else step.method} {'co' * has_secondaries}kriging from all the data"

@@ -31,7 +31,8 @@ def methods_of(name: str, state: JobState) -> list[str]:
         model = _model(used, state) if is_current else f"Its model '{used}' has since been changed or deleted."
     notices = next((entry.notices for entry in reversed(_entries(name, state)) if entry.notices), ())
     if not isinstance(item, EstimateResult | Validation) or not isinstance(step, WithEstimator):
-        return [f"{method_of(step)} {model}", "Notices: " * bool(notices) + " ".join(notices)]
+        modelled = len(state.get(used, StoredModel).variables) if used in state.names(StoredModel) else 1
+        return [f"{method_of(step, record.edited, modelled)} {model}", "Notices: " * bool(notices) + " ".join(notices)]
     choices = item.choices if isinstance(item, EstimateResult) else ()
     remarks = " ".join(notice for notice in notices if notice not in choices)
     return [

@@ -7,6 +7,7 @@ import numpy as np
 from ...core.formula import quoted
 from ...core.statistics import correlation
 from ...formats.table import Column
+from ...job.estimating.transformed import measured_name
 from ...job.objects import Dataset, DerivedVariable
 from ...job.state import JobState
 
@@ -15,7 +16,7 @@ _MOST_ROWS = 5000
 
 def measured_variables(dataset: Dataset) -> list[Column]:
     """The variables that look like measurements, rather than codes of categories or row numbers."""
-    return [column for column in dataset.variables if _is_measurement(column)] or dataset.variables
+    return [column for column in dataset.variables if is_measurement(column)] or dataset.variables
 
 
 def variable_in_hand(state: JobState, subject: str | None) -> str | None:
@@ -38,15 +39,18 @@ def sparsest(columns: list[Column]) -> str | None:
     return min(columns, key=lambda column: np.count_nonzero(column.known)).name if columns else None
 
 
-def with_helpers(dataset: Dataset, name: str | None) -> list[str]:
-    """A variable and the two best correlated with it, those measured more densely first."""
+def with_helpers(state: JobState, name: str | None) -> list[str]:
+    """A variable and those transformed with it; or else the two best correlated, the denser ones first."""
     if name is None:
         return []
+    dataset, made_by = state.dataset, state.records[name].made_by if name in state.records else {}
+    if len(siblings := [each for each in made_by.get("names", ()) if each in dataset.data.names]) > 1:
+        return siblings
     values = dataset.data[name].values
     ranked = []
     for other in measured_variables(dataset):
         strength = abs(correlation(_thinned(values), _thinned(other.values)))
-        if other.name != name and 0.3 < strength < 0.999:
+        if measured_name(other.name, state) != measured_name(name, state) and 0.3 < strength < 0.999:
             ranked.append(
                 (np.count_nonzero(other.known) > np.count_nonzero(dataset.data[name].known), strength, other.name)
             )
@@ -73,7 +77,7 @@ def _thinned(values: np.ndarray) -> np.ndarray:
     return values[:: len(values) // _MOST_ROWS + 1]
 
 
-def _is_measurement(column: Column) -> bool:
+def is_measurement(column: Column) -> bool:
     known = thinned_values(column)
     distinct = np.unique(known)
     if len(distinct) < 2 or (known != known.round()).any():

@@ -296,6 +296,13 @@ class _TickList(QListWidget):
         self.row_height = self.fontMetrics().height() + 6
         self.setSelectionMode(QListWidget.SelectionMode.NoSelection)
 
+    def showEvent(self, event: Any) -> None:
+        """What is ticked at the start may lie far down."""
+        super().showEvent(event)
+        ticked = [item for item in map(self.item, range(self.count())) if item.checkState() == Qt.CheckState.Checked]
+        for item in (*ticked[-1:], *ticked[:1]):
+            self.scrollToItem(item)
+
     def mouseReleaseEvent(self, event: Any) -> None:
         item = self.itemAt(event.position().toPoint())
         if item is not None and event.button() == Qt.MouseButton.LeftButton:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, TypeVar
 
 import msgspec
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtWidgets import QFormLayout, QLabel, QToolButton, QVBoxLayout, QWidget
 
 from ...core.arrays import Bools
@@ -305,6 +305,12 @@ class Form(QWidget):
 
     def columns_of_numbers(self) -> dict[str | None, str]:
         return {column.name: column.label for column in self.state.dataset.data.columns if column.is_numeric}
+
+    def event(self, event: QEvent) -> bool:
+        # In a scroll area, a form layout squeezes its wrapped text before it makes the form longer.
+        if event.type() in (QEvent.Type.LayoutRequest, QEvent.Type.Resize) and (layout := self.layout()) is not None:
+            self.setMinimumHeight(max(layout.totalHeightForWidth(self.width()), layout.totalMinimumSize().height()))
+        return super().event(event)
 
     def _edited(self) -> None:
         self.refresh()

@@ -35,7 +35,7 @@ class _ModellingForm(Form):
     closes = True
 
     def add_variables(self) -> None:
-        first = with_helpers(self.state.dataset, variable_in_hand(self.state, self.subject))
+        first = with_helpers(self.state, variable_in_hand(self.state, self.subject))
         self.add("variables", "Variables", Ticks(self.variables, lambda: first), wide=True)
 
     def add_fit_fields(self, rare: bool) -> None:

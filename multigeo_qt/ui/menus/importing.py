@@ -16,6 +16,7 @@ from ...job.names import unused_job_name
 from ...job.parsing import checked
 from ...steps.files import FromTableFile
 from ..controller import Controller
+from ..forms.defaults import is_measurement
 from ..forms.fields import Choice, FilePath, Number, Numbers, Text, Ticks, parse_number, split_list
 from ..forms.form import Form, Preview
 from ..widgets import one_line
@@ -156,8 +157,9 @@ class TableFileForm(Form):
         }
 
     def _units(self, reading: Reading) -> dict[str, str]:
-        """For the columns of numbers that have none in the file."""
-        bare = [column.name for column in reading.table.columns if column.is_numeric and not column.unit]
+        """For the columns of numbers that have none in the file, codes and row numbers aside."""
+        numeric = (column for column in reading.table.columns if column.is_numeric and not column.unit)
+        bare = [column.name for column in numeric if column.name in self._coordinates() or is_measurement(column)]
         units = {name: self.value("_distance_unit" if name in self._coordinates() else "_value_unit") for name in bare}
         return {name: unit for name, unit in units.items() if unit}
 

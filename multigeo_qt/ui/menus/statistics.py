@@ -116,7 +116,7 @@ class ScatterPlotForm(_ViewForm):
 
     def add_settings(self) -> None:
         self.add_variable()
-        others = with_helpers(self.state.dataset, self.value("variable"))[1:] or list(self.variables())[-1:]
+        others = with_helpers(self.state, self.value("variable"))[1:] or list(self.variables())[-1:]
         self.add("against", "Against", Choice(self.columns_of_numbers, lambda: next(iter(others), None)))
 
     def suggested_name(self) -> str:

@@ -48,7 +48,9 @@ class ModelPage(ResultPage):
         self.numbers, self.ellipse, self.checks = ModelNumbers(), EllipseCanvas(), ModelChecks(controller, name, self)
         self.refit = QCheckBox("Sills follow the shapes")
         self.refit.setChecked(True)
-        self.refit.setToolTip(tool_tip("When a range, an angle or a type changes, fit the unlocked sills again."))
+        self.refit.setToolTip(
+            tool_tip("When a range, an angle or a type changes, fit the unlocked sills by least squares.")
+        )
         self.misfit = label(wrap=False, bold=True)
         self.misfit.setToolTip(tool_tip("The weighted sum of squares between the model and the variograms."))
         self.fit_buttons = {
@@ -83,6 +85,8 @@ class ModelPage(ResultPage):
         super().show_content(item, content)
         if isinstance(content, Table | str):
             return
+        if item.fitting.by_likelihood and not (self._stored and self._stored.fitting.by_likelihood):
+            self.refit.setChecked(False)  # the next drag would replace that fit by least squares
         self._stored = item
         for each in (self.refit, *self.fit_buttons.values()):
             each.setEnabled(item.fitter is not None or each is self.fit_buttons["likelihood"])

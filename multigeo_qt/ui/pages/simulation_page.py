@@ -11,7 +11,7 @@ class SimulationPage(ResultPage):
     def __init__(self, controller: Controller, name: str, pinned: bool = False) -> None:
         super().__init__(controller, name, pinned)
         self.number = QSpinBox(prefix="Realization ")
-        self.number.setSpecialValueText("All realizations")
+        self.number.setSpecialValueText("Overview")
         self.number.setWrapping(True)
         self.number.setAccessibleName("Realization")
         self.number.setToolTip(tool_tip("Leaf through them with the arrows, the arrow keys or the wheel."))
