@@ -1,4 +1,5 @@
 import os
+import shutil
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -18,12 +19,19 @@ def jura(tmp_path):
     return job
 
 
+@pytest.fixture(scope="session")
+def modelled_once(tmp_path_factory):
+    job = Job(tmp_path_factory.mktemp("modelled"))
+    job.apply(steps.ImportTable(file=str(DATA / "jura.csv")))
+    job.apply(steps.Variograms(name="v", variables=("Cd", "Ni", "Zn")))
+    job.apply(steps.FitModel(name="m", variograms="v"))
+    return job.folder
+
+
 @pytest.fixture
-def modelled(jura):
+def modelled(modelled_once, tmp_path):
     """The same, with variograms 'v' and a fitted model 'm' of Cd, Ni and Zn."""
-    jura.apply(steps.Variograms(name="v", variables=("Cd", "Ni", "Zn")))
-    jura.apply(steps.FitModel(name="m", variograms="v"))
-    return jura
+    return Job(shutil.copytree(modelled_once, tmp_path / "job"))
 
 
 @pytest.fixture(params=["numpy", "compiled"])
