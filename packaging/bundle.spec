@@ -13,6 +13,7 @@ import icons
 
 # Imported by name, or from compiled extensions, where PyInstaller cannot see it.
 HIDDEN_PACKAGES = ("multigeo_qt", "rasterio", "pyogrio")
+GIS_PACKAGES = ("rasterio", "pyogrio", "pyproj")
 
 
 def is_needed(module):
@@ -33,7 +34,8 @@ analysis = Analysis(
     hiddenimports=["pyproj", *(name for each in HIDDEN_PACKAGES for name in collect_submodules(each, is_needed))],
     datas=[
         *(file for each in HIDDEN_PACKAGES for file in collect_data_files(each, excludes=["tests"])),
-        *copy_metadata("multigeo-qt"),
+        # The packages' metadata hold their licences.
+        *(file for each in ("multigeo-qt", *GIS_PACKAGES) for file in copy_metadata(each, recursive=True)),
     ],
     hookspath=[str(HERE / "hooks")],
     # pandas serves only the Python API, which the bundle does not offer.

@@ -50,6 +50,10 @@ def part_of(progress: Progress, start: float, end: float) -> Progress:
     return lambda fraction: progress(start + fraction * (end - start))
 
 
+def nth_part(progress: Progress, n: int, count: int) -> Progress:
+    return part_of(progress, n / count, (n + 1) / count)
+
+
 def thread_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 

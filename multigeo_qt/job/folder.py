@@ -15,11 +15,12 @@ from ..figures import Renderer
 from ..steps import ImportJob, Step
 from .actions import run
 from .archive import unpack
+from .backup import keep_backup, read_or_offer_backup, refuse_if_lost
 from .box import GRAPH_OUT, SHELVES, WORK
 from .context import Context, Outcome
 from .exports import swap_exports
 from .files import writing
-from .history import MANIFEST, Entry, History, manifest_stamp, read_history, write_history
+from .history import MANIFEST, Entry, History, manifest_stamp, write_history
 from .leftovers import clear_leftovers
 from .parsing import checked, to_table, with_input_files
 from .rebuilding import rebuild
@@ -37,6 +38,7 @@ class JobFolder:
         self.folder, self._renderer = folder.expanduser().resolve(), renderer
         if self.folder.is_file():
             raise MultigeoError(f"{folder} is a file, and a job is a folder.", "Name a folder for the job.")
+        refuse_if_lost(self.folder)
         self._loader = Loader(self.folder)
         self.running: Context | None = None
         self._stamp: tuple[int, ...] | None = None
@@ -93,7 +95,7 @@ class JobFolder:
         """Whether another window or a recipe has changed the job."""
         stamp = manifest_stamp(self.folder)
         if changed := stamp != self._stamp:
-            self.state = JobState(self.folder, read_history(self.folder) if stamp else History(), self._loader)
+            self.state = JobState(self.folder, read_or_offer_backup(self.folder) if stamp else History(), self._loader)
             self._stamp = stamp
         return changed
 
@@ -150,6 +152,7 @@ class JobFolder:
             self.catch_up()
             clear_leftovers(self.folder, self.state.history)
             yield
+            keep_backup(self.folder)
         finally:
             lock.release()
 

@@ -18,6 +18,10 @@ FORMAT = 1
 MANIFEST = "job.toml"
 
 
+class UnreadableHistory(MultigeoError):
+    pass
+
+
 class _Stored(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
     pass
 
@@ -132,7 +136,7 @@ def read_history(folder: Path) -> History:
         for entry in manifest.step:
             _check_steps(entry, folder)
     except (OSError, ValueError) as error:
-        raise MultigeoError(
+        raise UnreadableHistory(
             f"{path} cannot be read: {error}.", "Restore it from a copy, or make a new job from the table in DATA."
         ) from error
     return History(manifest.step, manifest.done)

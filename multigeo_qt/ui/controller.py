@@ -8,7 +8,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from shiboken6 import isValid
 
 from ..core.errors import MultigeoError
-from ..core.tiles import Progress, part_of
+from ..core.tiles import Progress, nth_part
+from ..job.backup import refuse_if_lost
 from ..job.folder import JobFolder, is_job
 from ..job.history import Entry
 from ..job.state import JobState
@@ -55,8 +56,7 @@ class Controller(QObject):
         assert job is not None
 
         def work(progress: Progress) -> list[Entry]:
-            parts = [part_of(progress, n / len(steps), (n + 1) / len(steps)) for n in range(len(steps))]
-            return [job.apply(step, part, job.folder) for step, part in zip(steps, parts, strict=True)]
+            return [job.apply(step, nth_part(progress, n, len(steps)), job.folder) for n, step in enumerate(steps)]
 
         self.change(job, work, failed)
 
@@ -138,6 +138,7 @@ class Controller(QObject):
             return
         try:
             if not is_job(self.job.folder):
+                refuse_if_lost(self.job.folder)
                 raise MultigeoError(f"The job is no longer in {self.job.folder}.", "If it was moved, open it there.")
             changed = self.job.catch_up()
         except MultigeoError as error:

@@ -21,6 +21,7 @@ from PySide6.QtWidgets import (
 
 from ..core.errors import MultigeoError
 from ..figures import Figure, PanelFigure
+from ..job.backup import Restorable
 from ..job.history import Entry
 from ..job.objects import EstimateResult
 from ..job.state import DATA
@@ -42,7 +43,7 @@ from .pages.welcome import WelcomePage
 from .preferences import Preferences
 from .status_bar import StatusBar
 from .tool_panel import ToolPanel
-from .widgets import STYLE_SHEET, Banner, label, row
+from .widgets import STYLE_SHEET, Banner, button, label, row
 from .worker import Cancelled
 
 WORTH_ASKING_SECONDS = 30  # before a running step is given up
@@ -56,6 +57,9 @@ class MainWindow(QMainWindow):
         self.controller = controller = Controller(preferences, self)
         self.files = FileCommands(self)
         self.banner = Banner(closable=True)
+        self._to_restore = Path()
+        self.restore_button = button("Restore", lambda: self.files.restore_job(self._to_restore))
+        self._rescue = Banner(closable=True, action=self.restore_button)
         self.welcome, self.tabs = WelcomePage(preferences), Tabs(controller)
         self.tree, self.history = JobTree(controller), HistoryList(controller)
         self.tools, self.status = ToolPanel(controller), StatusBar(controller)
@@ -129,6 +133,9 @@ class MainWindow(QMainWindow):
     def report(self, error: BaseException) -> None:
         if isinstance(error, Cancelled):
             self.status.hint.setText("Cancelled.")
+        elif isinstance(error, Restorable):
+            self._to_restore = error.folder
+            self._rescue.say(f"{error.cause} The job keeps a backup of this file.", "problem")
         elif isinstance(error, MultigeoError):
             self.banner.say(str(error), "problem")
         else:
@@ -202,6 +209,7 @@ class MainWindow(QMainWindow):
         self._beside.addWidget(self._pages)
         self._beside.addWidget(self.pinned)
         column.addWidget(self._beside, 1)
+        column.addWidget(self._rescue)
         column.addWidget(self.banner)
         splitter = QSplitter(childrenCollapsible=False)
         for widget in (self._left, centre, self.tools):
@@ -249,6 +257,7 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(f"{job.folder.name.replace('[*]', '[*][*]')} – Multigeo Qt" if job else "Multigeo Qt")
         self._left.setVisible(job is not None)
         self.banner.say("")
+        self._rescue.say("")
         self.welcome.refresh()
         self.tree.mark(self.tabs.subject)
         self._show_preview(None)

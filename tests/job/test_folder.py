@@ -134,3 +134,21 @@ def test_a_name_that_the_file_system_cannot_spell_is_still_stored(jura, monkeypa
     jura.apply(steps.Variograms(name="Blei ü", variables=["Pb"]))
     assert [path.name for path in (jura.folder / "VARIOGRAMS").iterdir()] == ["0002-Blei _"]
     assert len(Job(jura.folder).table("Blei ü")) > 0
+
+
+def test_a_job_without_its_history_is_not_written_over_and_the_named_backup_mends_it(modelled):
+    modelled.undo()
+    (modelled.folder / "job.toml").unlink()
+    with pytest.raises(MultigeoError, match=r"job\.toml is missing.*backup\.toml"):
+        Job(modelled.folder)
+    shutil.copy(modelled.folder / ".work/backup.toml", modelled.folder / "job.toml")
+    mended = Job(modelled.folder)
+    assert mended.names == ("data", "v")
+    mended.redo()
+    assert mended.names == ("data", "v", "m")
+
+
+def test_a_folder_emptied_of_all_that_shows_takes_a_new_job(jura):
+    for path in jura.folder.glob("[!.]*"):
+        shutil.rmtree(path) if path.is_dir() else path.unlink()
+    assert Job(jura.folder).names == ()

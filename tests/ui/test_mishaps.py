@@ -129,6 +129,20 @@ def test_a_damaged_object_says_so_and_one_click_rebuilds_it(on_jura, name, patte
     assert len(on_jura.state.history.done) == 7
 
 
+@pytest.mark.parametrize("left", [None, b"", b"\0" * 100])
+def test_a_lost_history_is_restored_by_one_click(on_jura, left):
+    on_jura.menu("STATISTICS", "Histogram")
+    on_jura.run()
+    folder, history = on_jura.state.folder, on_jura.state.history
+    on_jura.menu("FILE", "Close the job")
+    (folder / "job.toml").unlink() if left is None else (folder / "job.toml").write_bytes(left)
+    on_jura.menu("FILE", "Open a job", file=folder)
+    assert "backup" in on_jura.problem
+    on_jura.click(on_jura.window.restore_button)
+    assert (on_jura.state.history, on_jura.problem) == (history, "")
+    assert [path.read_bytes() for path in folder.glob("damaged*")] == ([] if left is None else [left])
+
+
 @pytest.mark.parametrize(
     ("name", "folder"), [("Почвы 2024", "Почвы 2024"), ("../a/b", "_a_b"), ("NUL.txt", "_NUL.txt")]
 )

@@ -9,7 +9,7 @@ from ...core.errors import MultigeoError, counted, listed
 from ...core.grid import Grid
 from ...core.probabilities import in_order
 from ...core.sites import Sites
-from ...core.tiles import Progress, map_tiles, one_blas_thread, part_of
+from ...core.tiles import Progress, map_tiles, nth_part, one_blas_thread
 from ...steps.probabilities import WithThresholds
 from ..charts.base import colour_scale
 from ..context import Context, Outcome
@@ -65,13 +65,7 @@ def cross_validate_probabilities(step: steps.CrossValidateProbabilities, context
                 raw = (solver.left_out(sites, left_out(problems[0])) @ coefficients).T[:-1]
         else:
             found = [
-                _left_out(
-                    coding,
-                    coded,
-                    left_out(coded),
-                    sites,
-                    part_of(context.progress, n / len(problems), (n + 1) / len(problems)),
-                )
+                _left_out(coding, coded, left_out(coded), sites, nth_part(context.progress, n, len(problems)))
                 for n, coded in enumerate(problems)
             ]
             explain_blanks(found[0].blank[0, sites], "site", context)
@@ -121,7 +115,7 @@ def _quantities(coded: Coded) -> list[kriging.Quantity]:
 def _indicator_map(coding: Coding, targets: kriging.Targets, noun: str, context: Context) -> Floats:
     (problems, place), estimates = coding.indicators(), []
     for n, coded in enumerate(problems):
-        progress = part_of(context.progress, n / len(problems), (n + 1) / len(problems))
+        progress = nth_part(context.progress, n, len(problems))
         found = kriging.estimate(
             coded.model, coded.sites, targets, coding.problem.estimator, _quantities(coded), progress
         )

@@ -9,8 +9,9 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog
 
 from ...core.errors import MultigeoError
-from ...core.tiles import Progress, part_of
+from ...core.tiles import Progress, nth_part
 from ...job.archive import holds_a_job
+from ...job.backup import refuse_if_lost, restore
 from ...job.examples import copy_example
 from ...job.folder import JobFolder, is_job
 from ...job.history import MANIFEST, Entry
@@ -25,6 +26,11 @@ if TYPE_CHECKING:
     from ..window import MainWindow
 
 _RECIPES = "Recipes (*.toml)"
+# Only a first guess at what a dropped file is for: each form reads it by its content.
+_LAYER_FORMS: dict[str, type[Form]] = {
+    ".bln": ImportPolygonsForm,
+    **dict.fromkeys((".grd", ".asc", ".tif", ".tiff"), ImportGridForm),
+}
 
 
 class FileCommands:
@@ -38,7 +44,7 @@ class FileCommands:
             self.open_job(path if path.is_dir() else path.parent)
         elif holds_a_job(path):
             self.import_archive(path)
-        elif not Form.lacks(self._controller) and (layer := _layer_form(path)) is not None:
+        elif not Form.lacks(self._controller) and (layer := _LAYER_FORMS.get(path.suffix.lower())) is not None:
             self._window.open_tool(layer, {"file": str(path.absolute())})
         else:
             form = NewJobForm(self._controller, None)
@@ -49,8 +55,15 @@ class FileCommands:
     def open_job(self, folder: Path | None) -> None:
         with self._window.reporting():
             if folder is not None and not is_job(folder):
+                refuse_if_lost(folder)
                 raise MultigeoError(f"{folder} is not a job: it has no {MANIFEST}.", "Choose a folder inside JOBS.")
             self._controller.open(folder)
+
+    def restore_job(self, folder: Path) -> None:
+        with self._window.reporting():
+            notices = restore(folder)
+            self._controller.open(folder)
+            self._window.banner.say_all(notices)
 
     def open_example(self, name: str) -> None:
         with self._window.reporting():
@@ -107,9 +120,8 @@ class FileCommands:
 
     def run_recipe(self) -> None:
         """One that begins by importing a table makes a new job; any other continues the open one."""
-        file = QFileDialog.getOpenFileName(self._window, "Run a recipe", str(self._preferences.data_folder), _RECIPES)[
-            0
-        ]
+        start = str(self._preferences.data_folder)
+        file = QFileDialog.getOpenFileName(self._window, "Run a recipe", start, _RECIPES)[0]
         if not file:
             return
         with self._window.reporting():
@@ -119,19 +131,9 @@ class FileCommands:
                 job = JobFolder(jobs / unused_job_name(jobs, path.stem), render)
 
             def work(progress: Progress) -> list[Entry]:
-                parts = [part_of(progress, n / len(steps), (n + 1) / len(steps)) for n in range(len(steps))]
-                return [run_step(job, n + 1, step, path.parent, parts[n]) for n, step in enumerate(steps)]
+                return [
+                    run_step(job, n + 1, step, path.parent, nth_part(progress, n, len(steps)))
+                    for n, step in enumerate(steps)
+                ]
 
             self._controller.change(job, work)
-
-
-def _layer_form(path: Path) -> type[Form] | None:
-    """Only a first guess at what a dropped file is for: each form reads it by its content."""
-    suffix = path.suffix.lower()
-    return (
-        ImportPolygonsForm
-        if suffix == ".bln"
-        else ImportGridForm
-        if suffix in (".grd", ".asc", ".tif", ".tiff")
-        else None
-    )
