@@ -11,7 +11,7 @@ from ...core.arrays import Bools, Floats
 from ...core.errors import MultigeoError, choose_between, counted, listed, suggest
 from ...core.tiles import Progress, part_of
 from ...steps.design import ForTarget
-from ..charts.base import colour_scale
+from ..charts.base import variance_scale
 from ..context import Context, Outcome
 from ..estimating.area import as_estimate, point_targets, require_targets
 from ..estimating.problem import Problem, by_variable, problem_of
@@ -197,8 +197,7 @@ def _judged(
         } | pairs
     columns, legends = {}, {}
     for word, (label, *both) in pairs.items():
-        # Exact zeros at the samples would squeeze the rest of the map into one colour.
-        colours = colour_scale(label, np.extract(np.array(both) >= 1e-6 * both[0].max(), both), "magma")
+        colours = variance_scale(label, np.concatenate(both))
         for when, values in zip(("before", "after"), both, strict=True):
             columns[f"{word} {when}"] = network.spread(values)
             legends[f"{word} {when}"] = Legend(f"{word.capitalize()} {when}", colours)

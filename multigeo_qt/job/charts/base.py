@@ -92,6 +92,16 @@ def colour_scale(label: str, values: Floats, palette: str = "viridis") -> Colour
     return ColourScale(label, low - pad, high + pad, palette)
 
 
+def variance_scale(label: str, values: Floats) -> ColourScale:
+    """Without the exact zeros at the samples, which would squeeze the rest of the map into one colour."""
+    high = np.fmax.reduce(values, initial=0)
+    return colour_scale(label, np.array([values.min(where=values > 1e-6 * high, initial=high), high]), "magma")
+
+
+def probability_scale() -> ColourScale:
+    return ColourScale("Probability", 0, 1, "magma")
+
+
 def categories(column: Column) -> tuple[list[str], Ints]:
     """The distinct values in order, as text, and which of them each row has: -1 where missing."""
     known = column.known

@@ -13,7 +13,7 @@ from ...core.polygons import Polygon, polygon_index
 from ...figures import Area, ColourScale, Layer, PanelFigure
 from ...formats.table import Column, Table
 from ..box import Box
-from ..charts.base import colour_scale, text_column
+from ..charts.base import colour_scale, probability_scale, text_column, variance_scale
 from .maps import MapObject
 from .polygons import StoredPolygons
 
@@ -152,11 +152,9 @@ class EstimateResult(MapObject):
             DEVIATION: self.caption.label("Deviation of"),
         }.get(name, self.caption.label("") if is_a_value(name) else name)
         if _is_probability(name):
-            return ColourScale("Probability", 0, 1, "magma")
+            return probability_scale()
         if name.endswith(("variance", DEVIATION)):
-            # Exact zeros at the samples would squeeze the rest of the map into one colour.
-            high = np.fmax.reduce(values, initial=0)
-            return colour_scale(label, np.array([values.min(where=values > 1e-6 * high, initial=high), high]), "magma")
+            return variance_scale(label, values)
         return colour_scale(label, values, "diverging" if self.caption.centred else "viridis")
 
     def layers(self, values: Floats, level: int, name: str = "") -> list[Layer]:

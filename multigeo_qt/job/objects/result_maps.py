@@ -9,6 +9,7 @@ from ...core.arrays import Floats
 from ...core.grid import Grid
 from ...figures import ColourScale, PanelFigure
 from ..box import Box
+from ..charts.base import probability_scale
 from .maps import MapObject
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ class Legend(msgspec.Struct, frozen=True):
 
     @classmethod
     def of_probability(cls, title: str) -> Self:
-        return cls(title, ColourScale("Probability", 0, 1, "magma"))
+        return cls(title, probability_scale())
 
     def renamed(self, old: str, new: str) -> "Legend":
         return Legend(

@@ -14,9 +14,9 @@ from ...core.tiles import Progress
 from ...figures import Figure
 from ...formats.table import Table
 from ...job.names import unused_name
-from ...job.objects import JobObject, Simulation, StoredSubset
+from ...job.objects import JobObject, Simulation, StoredPolygons, StoredSubset
 from ...job.parsing import checked, verb
-from ...job.state import DATA, JobState
+from ...job.state import DATA, JobState, Kind
 from ...steps import Step
 from ..controller import Controller
 from ..widgets import Banner, label, one_line, shortened, tool_tip
@@ -207,6 +207,10 @@ class Form(QWidget):
         choice = Choice(lambda: {None: "All"} | self.named(StoredSubset), lambda: used)
         self.add("subset", "Samples", choice, when=lambda: bool(self.state.names(StoredSubset)))
 
+    def add_mask(self, when: Callable[[], bool] = lambda: True) -> None:
+        within = Choice(lambda: {None: "No polygons"} | self.named(StoredPolygons))
+        self.add("within", "Mask by", within, when=lambda: when() and bool(self.state.names(StoredPolygons)))
+
     def add_realization(self) -> None:
         def is_simulation() -> bool:
             return self.value("what") in self.state.names(Simulation)
@@ -235,6 +239,12 @@ class Form(QWidget):
             return self.value(key) is not None
         except MultigeoError:
             return True
+
+    def chosen_object(self, key: str, kind: type[Kind]) -> Kind | None:
+        try:
+            return self.state.get(self.value(key), kind)
+        except MultigeoError:
+            return None  # Run says what is wrong with it
 
     def chosen_file(self, key: str) -> str:
         if not (file := self.value(key)):

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from ...core.errors import MultigeoError
 from ...core.model import Model
 from ...job.objects import StoredModel
 from .fields import Choice, Flag, Number, Ticks
@@ -20,10 +19,8 @@ class ModelForm(Form):
     needs = StoredModel, "Fit a model first (COREGIONALIZATION menu)."
 
     def chosen_model(self) -> Model | None:
-        try:
-            return self.state.get(self.value("model"), StoredModel).model
-        except MultigeoError:
-            return None  # Run says what is wrong with it
+        stored = self.chosen_object("model", StoredModel)
+        return None if stored is None else stored.model
 
     def modelled(self) -> tuple[str, ...]:
         model = self.chosen_model()

@@ -7,16 +7,15 @@ import numpy as np
 from ...core.shapes import SHAPE_TYPES, Shape
 from ...job.actions.ranking import METHODS
 from ...job.objects import DerivedVariable
-from ..forms.area import add_area, area_of, with_area
+from ..forms.area_form import AreaForm
 from ..forms.defaults import measured_variables, variable_in_hand
 from ..forms.fields import Choice, Numbers, Ticks
-from ..forms.form import Form
 from ..forms.structures_field import type_name
 from ..widgets import one_line
 from .estimator import EstimatorForm
 
 
-class AutoEstimateForm(Form):
+class AutoEstimateForm(AreaForm):
     title = "Automatic map"
     intro = "The program chooses the transform, the model, the secondary variables and the neighbourhood, and says why."
     manual = "automatic"
@@ -37,15 +36,12 @@ class AutoEstimateForm(Form):
         )
         self.add("secondary", "Candidates to help it", others, wide=True, when=lambda: len(self.variables()) > 1)
         self.add_subset()
-        add_area(self, "Estimate on", folded=True)
+        self.add_area("Estimate on", folded=True)
         self.add_name(lambda: f"{one_line(self.value('target') or '')} automatic")
 
     def keys(self) -> dict[str, Any]:
-        keys = self.values()
-        return keys | {"on": area_of(self), "grids": self._grids(keys.get("secondary", ())) or None}
-
-    def take(self, settings: dict[str, Any]) -> None:
-        super().take(with_area(settings))
+        keys = super().keys()
+        return keys | {"grids": self._grids(keys.get("secondary", ())) or None}
 
     def _is_transform(self, name: str) -> bool:
         return name in self.state.records and self.state.records[name].made_by["do"] not in ("extract", "new_variable")

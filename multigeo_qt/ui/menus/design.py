@@ -5,7 +5,7 @@ from typing import Any
 from ...core.errors import MultigeoError
 from ...job.estimating.transformed import can_be_undone, measured_name
 from ...job.objects import Design, StoredModel
-from ..forms.area import add_area, area_of, with_area
+from ..forms.area_form import AreaForm
 from ..forms.defaults import rounded_quantiles, thinned_values, variable_in_hand
 from ..forms.fields import Choice, Flag, Number, Numbers
 from ..forms.form import Form
@@ -16,7 +16,7 @@ from ..widgets import one_line
 _GOALS = {"mean": "The mean variance", "largest": "The largest variance", "threshold": "The risk at a threshold"}
 
 
-class _NetworkForm(ModelForm):
+class _NetworkForm(AreaForm, ModelForm):
     manual = "design"
     closes = True
 
@@ -28,18 +28,12 @@ class _NetworkForm(ModelForm):
 
     def add_the_rest(self, word: str) -> None:
         self.add_subset()
-        add_area(self, "Judge on", hull=True, folded=True)
+        self.add_area("Judge on", hull=True, folded=True)
         self.add("method", "Method", Choice({"ordinary": "Ordinary", "simple": "Simple: known means"}), rare=True)
         means = PerVariable(self.in_use, lambda _: Number(placeholder="that of the data"))
         self.add("means", "Means", means, wide=True, rare=True, when=lambda: self.value("method") == "simple")
         self.add("drift", "Drift", Choice(DRIFTS), rare=True, when=lambda: self.value("method") != "simple")
         self.add_name(lambda: f"{one_line(measured_name(self.value('target') or '', self.state))} {word}")
-
-    def keys(self) -> dict[str, Any]:
-        return self.values() | {"on": area_of(self)}
-
-    def take(self, settings: dict[str, Any]) -> None:
-        super().take(with_area(settings))
 
 
 class ProposeSitesForm(_NetworkForm):
@@ -107,10 +101,8 @@ class MoveSiteForm(Form):
         self.add("at", "To", Numbers(self._place), tip="Coordinates, with spaces between.")
 
     def _sites(self) -> Any:
-        try:
-            return self.state.get(self.value("what"), Design).sites
-        except MultigeoError:
-            return ()  # Move says what is wrong with it
+        design = self.chosen_object("what", Design)
+        return () if design is None else design.sites
 
     def _place(self) -> str:
         return "  ".join(f"{at:.7g}" for at in self._sites()[self.value("site") - 1]) if len(self._sites()) else ""

@@ -129,8 +129,7 @@ class EstimateForm(EstimatorForm):
         def masked() -> bool:
             return not self._where("areas", "file")
 
-        within = Choice(lambda: {None: "No polygons"} | self.named(StoredPolygons))
-        self.add("within", "Mask by", within, when=lambda: masked() and bool(self.state.names(StoredPolygons)))
+        self.add_mask(masked)
         self.add("hull", "", Flag("Only inside the samples' convex hull"), when=is_grid)
         self.add("max_distance", "Only within", Number(placeholder="distance to data"), rare=True, when=masked)
 

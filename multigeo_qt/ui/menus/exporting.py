@@ -61,12 +61,9 @@ class _ExportForm(Form):
         return list(self.state.records)[::-1]
 
     def item(self) -> JobObject | None:
-        try:
-            item = self.state.get(self.value("what"), JobObject)
-            # Any realization has the same columns and formats, and one without its values is quick to make.
-            return item.blank_realization() if isinstance(item, Simulation) and self.is_filled("realization") else item
-        except MultigeoError:
-            return None  # Export says what is wrong with it
+        item = self.chosen_object("what", JobObject)
+        # Any realization has the same columns and formats, and one without its values is quick to make.
+        return item.blank_realization() if isinstance(item, Simulation) and self.is_filled("realization") else item
 
     def steps(self) -> list[steps.Step]:
         file = self._file()

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from ...core.errors import MultigeoError
 from ...job.objects import EstimateResult, MapObject, Simulation, StoredPolygons
 from ..controller import Controller
 from ..forms.fields import Choice, Flag, Number, Numbers, Ticks
@@ -118,8 +117,5 @@ class WeightsForm(Form):
         self.add_name(lambda: f"{self.value('what')} weights")
 
     def _middle(self) -> str:
-        try:
-            samples = self.state.get(self.value("what"), EstimateResult).samples
-        except MultigeoError:
-            return ""
-        return "  ".join(f"{at:.7g}" for at in np.median(samples, axis=0))
+        estimate = self.chosen_object("what", EstimateResult)
+        return "" if estimate is None else "  ".join(f"{at:.7g}" for at in np.median(estimate.samples, axis=0))

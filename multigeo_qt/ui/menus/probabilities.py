@@ -1,13 +1,11 @@
 """ESTIMATE: indicator, probability and disjunctive kriging."""
 
-from typing import Any
-
 import msgspec
 
 from ...job.estimating.transformed import measured_name
 from ...job.objects import StoredModel
 from ...steps.probabilities import WithThresholds
-from ..forms.area import add_area, area_of, with_area
+from ..forms.area_form import AreaForm
 from ..forms.defaults import rounded_quantiles, thinned_values, variable_in_hand
 from ..forms.fields import Choice, Numbers
 from ..forms.model_form import ModelForm
@@ -69,7 +67,7 @@ class _ThresholdsForm(ModelForm):
         return "  ".join(f"{limit:g}" for limit in limits)
 
 
-class ProbabilityMapForm(_ThresholdsForm):
+class ProbabilityMapForm(AreaForm, _ThresholdsForm):
     title = "Indicator and disjunctive kriging"
     intro = "Maps of the probability of exceeding thresholds. The model's sills are fitted anew to the coded values."
     run_label = "Estimate"
@@ -77,15 +75,9 @@ class ProbabilityMapForm(_ThresholdsForm):
 
     def build(self) -> None:
         self.add_estimator()
-        add_area(self, "Estimate on", folded=True)
+        self.add_area("Estimate on", folded=True)
         self.add_name(self.suggested_name)
         self.take_over_estimator()
-
-    def keys(self) -> dict[str, Any]:
-        return self.values() | {"on": area_of(self)}
-
-    def take(self, settings: dict[str, Any]) -> None:
-        super().take(with_area(settings))
 
 
 class CheckProbabilitiesForm(_ThresholdsForm):

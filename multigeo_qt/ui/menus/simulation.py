@@ -8,7 +8,7 @@ from ...core.errors import MultigeoError
 from ...core.shapes import direction_name
 from ...job.estimating.transformed import can_be_undone, measured_name
 from ...job.objects import Simulation, StoredModel, StoredPolygons
-from ..forms.area import add_area, area_of, with_area
+from ..forms.area_form import AreaForm
 from ..forms.defaults import rounded_quantiles
 from ..forms.fields import Choice, Flag, Number, Numbers, Ticks, Unavailable
 from ..forms.form import Form
@@ -17,7 +17,7 @@ from ..forms.per_variable import PerVariable
 from ..widgets import one_line
 
 
-class SimulateForm(ModelForm):
+class SimulateForm(AreaForm, ModelForm):
     title = "Simulation"
     intro = "Maps that are all equally likely: each keeps to the samples, and varies as much as the model says."
     manual = "simulation"
@@ -42,7 +42,7 @@ class SimulateForm(ModelForm):
         self.add("realizations", "Realizations", Number(lambda: 100, whole=True))
         self.add_subset()
         self.add_neighbourhood(lambda: "conditional" not in self.fields or self.value("conditional"))
-        add_area(self, "Simulate on")
+        self.add_area("Simulate on")
         self.add(
             "conditional",
             "",
@@ -57,10 +57,7 @@ class SimulateForm(ModelForm):
         self.add_note(self._size)
 
     def keys(self) -> dict[str, Any]:
-        return self.values() | {"on": area_of(self), "factor": self.factor() if self._is("factor") else None}
-
-    def take(self, settings: dict[str, Any]) -> None:
-        super().take(with_area(settings))
+        return super().keys() | {"factor": self.factor() if self._is("factor") else None}
 
     def in_use(self) -> list[str]:
         return list(self.modelled())
@@ -80,7 +77,7 @@ class SimulateForm(ModelForm):
         return f"Factor {self.value('_number')} simulation" if self._is("factor") else f"{names} simulation"
 
     def _size(self) -> str:
-        if self.value("_where") != "grid":
+        if not self.is_grid():
             return ""
         grid, variables = self.value("_on"), 1 if self._is("factor") else len(self.value("variables"))
         megabytes = max(8e-6 * len(grid) * variables * self.value("realizations"), 1)
@@ -98,10 +95,7 @@ class _FromSimulationForm(Form):
         self.add("column", "Variable", Choice(self.simulated), when=lambda: len(self.simulated()) > 1)
 
     def simulation(self) -> Simulation | None:
-        try:
-            return self.state.get(self.value("what"), Simulation)
-        except MultigeoError:
-            return None  # Run says what is wrong with it
+        return self.chosen_object("what", Simulation)
 
     def simulated(self) -> list[str]:
         found = self.simulation()
@@ -203,8 +197,7 @@ class AreaAboveForm(ExceedanceForm):
 
     def build(self) -> None:
         self.add_limits()
-        within = Choice(lambda: {None: "No polygons"} | self.named(StoredPolygons))
-        self.add("within", "Mask by", within, when=lambda: bool(self.state.names(StoredPolygons)))
+        self.add_mask()
         self.add_name(lambda: f"{self.limited()} area")
 
 
